@@ -1,0 +1,54 @@
+"""Ambang: a workbench for compartmental epidemic models with vaccination.
+
+The names below are the public interface. Everything in the subpackages is private.
+They are imported on first use, so that `ambang --help` does not wait for SymPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ambang.analysis.analyze import analyze as analyze
+    from ambang.analysis.results import Analysis as Analysis
+    from ambang.formats.loading import examples as examples
+    from ambang.formats.loading import load as load
+    from ambang.formats.loading import parse as parse
+    from ambang.model.diagnostics import AmbangError as AmbangError
+    from ambang.model.diagnostics import InputError as InputError
+    from ambang.model.diagnostics import ModelError as ModelError
+    from ambang.model.diagnostics import SolverError as SolverError
+    from ambang.model.model import Model as Model
+    from ambang.report.writing import write_report as write_report
+    from ambang.solver.simulation import Simulation as Simulation
+    from ambang.solver.simulation import simulate as simulate
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "load": "formats.loading",
+    "parse": "formats.loading",
+    "examples": "formats.loading",
+    "Model": "model.model",
+    "analyze": "analysis.analyze",
+    "Analysis": "analysis.results",
+    "simulate": "solver.simulation",
+    "Simulation": "solver.simulation",
+    "write_report": "report.writing",
+    "AmbangError": "model.diagnostics",
+    "InputError": "model.diagnostics",
+    "ModelError": "model.diagnostics",
+    "SolverError": "model.diagnostics",
+}
+__all__ = list(_HOMES)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ambang' has no attribute {name!r}")
+        return getattr(import_module(f"ambang.{_HOMES[name]}"), name)

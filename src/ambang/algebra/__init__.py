@@ -1,0 +1,1 @@
+"""Exact work with polynomials and rational functions."""

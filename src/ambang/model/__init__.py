@@ -1,0 +1,1 @@
+"""The model itself: equations, values, events and diagnostics."""

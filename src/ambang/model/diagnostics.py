@@ -1,0 +1,72 @@
+"""Errors and warnings as data, shared by the terminal, the JSON and reports."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from ambang.model.translation import _
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """The cause (`message`) and remedy (`hint`) of a fault, with its place in the model text where it has one.
+
+    `line` and `column` count from 1. `source` is that line as typed, and `width` is the length of the caret under it.
+    """
+
+    code: str
+    message: str
+    hint: str | None = None
+    line: int | None = None
+    column: int | None = None
+    width: int = 1
+    source: str | None = None
+
+    def __str__(self) -> str:
+        place = _("line {line}: ").format(line=self.line) if self.line else ""
+        return f"{place}{self.message}{' ' + self.hint if self.hint else ''} [{self.code}]"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"code": self.code, "message": self.message, "line": self.line, "hint": self.hint}
+
+
+class AmbangError(Exception):
+    """Any failure that Ambang reports on purpose."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
+
+    @property
+    def code(self) -> str:
+        return self.diagnostic.code
+
+
+class ModelError(AmbangError):
+    """The model cannot be read, or lacks what the request needs."""
+
+
+class InputError(AmbangError):
+    """An argument, option or file path is wrong, or a request is past a limit."""
+
+
+class SolverError(AmbangError):
+    """A numerical method failed."""
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` most likely misspells."""
+    known = [other for other in known if other != name]
+    same_letters = [other for other in known if other.casefold() == name.casefold()]
+    return next(iter(same_letters or get_close_matches(name, known, n=1, cutoff=0.7)), None)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A hint for an unknown name: the near one, or else the choices."""
+    known = list(known)
+    if near := nearest(name, known):
+        return _("Did you mean '{name}'?").format(name=near)
+    if not known:
+        return _("The model has none.")
+    return _("Choose from: {names}.").format(names=", ".join(known[:20]) + (", …" if len(known) > 20 else ""))

@@ -1,0 +1,220 @@
+"""An immutable compartmental model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, Literal
+
+import sympy
+
+from ambang.model import notation
+from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest, suggest
+from ambang.model.formula import TIME, Formula, arrange, initial_name
+from ambang.model.result import Result, envelope
+from ambang.model.translation import _
+
+TimeUnit = Literal["day", "week", "month", "year"]
+Value = int | float | Fraction | sympy.Expr | Formula
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`value` and the bounds hold no names but `pi`. Without `value` it is symbolic; without `lower`, from 0 up."""
+
+    value: Formula | None = None
+    lower: Formula | None = None
+    upper: Formula | None = None
+    description: str = ""
+    line: int | None = field(default=None, compare=False)
+
+    @property
+    def bounds(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return (self.lower.expr if self.lower else sympy.S.Zero, self.upper.expr if self.upper else sympy.oo)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A rate, or in an event an amount, from `source` to `target`. `None` is the outside."""
+
+    source: str | None
+    target: str | None
+    rate: Formula
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """An event's new value for a parameter or compartment."""
+
+    name: str
+    value: Formula
+
+
+@dataclass(frozen=True)
+class Event:
+    """`at start`, `every period from start`, or `when condition` turns true.
+
+    All amounts and values of one event are computed from the state just before it.
+    """
+
+    actions: tuple[Flow | Assignment, ...]
+    start: Formula | None = None
+    period: Formula | None = None
+    condition: Formula | None = None
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Model(Result):
+    """Equations, values and what the author says about them. Make one with `ambang.load` or `ambang.parse`.
+
+    `equations` has every compartment, those given by `flows` too. A name set to a formula of other names is a
+    definition, not a parameter. `initial` has only the values that were given; the others are 0.
+    """
+
+    equations: Mapping[str, Formula]
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    definitions: Mapping[str, Formula] = field(default_factory=dict)
+    initial: Mapping[str, Formula] = field(default_factory=dict)
+    flows: tuple[Flow, ...] = ()
+    events: tuple[Event, ...] = ()
+    scenarios: Mapping[str, Mapping[str, Formula]] = field(default_factory=dict)
+    controls: tuple[str, ...] = ()
+    infected: tuple[str, ...] = ()
+    new_infections: tuple[Formula, ...] = ()
+    total: Formula | None = None
+    title: str = ""
+    source: str = ""
+    time_unit: TimeUnit = "day"
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    """Comments on compartments and definitions."""
+    text: str = field(default="", compare=False)
+    """The text that the model was read from; `with_values` does not change it."""
+    reading_warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.title!r}: {', '.join(self.compartments)}>"
+
+    @cached_property
+    def compartments(self) -> tuple[str, ...]:
+        return tuple(self.equations)
+
+    @cached_property
+    def rates(self) -> Mapping[str, sympy.Expr]:
+        """Each compartment's derivative in compartments, parameters and `t` alone."""
+        return {name: self.expand(formula.expr) for name, formula in self.equations.items()}
+
+    @cached_property
+    def initial_state(self) -> Mapping[str, sympy.Expr]:
+        """Each compartment's initial value in parameters alone."""
+        return {name: self._meanings[sympy.Symbol(initial_name(name))] for name in self.compartments}
+
+    @cached_property
+    def values(self) -> Mapping[str, sympy.Expr]:
+        """The exact value of each parameter that has one."""
+        return {name: parameter.value.expr for name, parameter in self.parameters.items() if parameter.value}
+
+    @cached_property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """Likely slips in the model as it stands."""
+        return self.reading_warnings
+
+    def expand(self, expr: sympy.Expr) -> sympy.Expr:
+        """`expr` with definitions and initial values written out."""
+        return expr.xreplace(self._meanings)
+
+    def with_values(self, values: Mapping[str, Value] | None = None, /, **named: Value) -> Model:
+        """A copy with other parameter or initial values: `with_values(p=0.8)`, `with_values({"S(0)": 990})`.
+
+        A float counts as the decimal that it prints as, so 0.1 is exactly a tenth.
+        """
+        parameters, definitions, initial = dict(self.parameters), dict(self.definitions), dict(self.initial)
+        starts = {initial_name(name): name for name in self.compartments}
+        for name, value in {**(values or {}), **named}.items():
+            formula = _as_formula(name, value)
+            if name in starts:
+                initial[starts[name]] = formula
+            elif name not in parameters and name not in definitions:
+                hint = suggest(initial_name(name) if name in self.equations else name, [*parameters, *definitions])
+                if name in self.equations:
+                    hint = _("Did you mean '{name}'?").format(name=initial_name(name))
+                message = _("The model has no parameter '{name}'.").format(name=name)
+                raise InputError(Diagnostic("unknown-name", message, hint))
+            elif formula.expr.free_symbols:
+                parameters.pop(name, None)
+                definitions[name] = formula
+            else:
+                definitions.pop(name, None)
+                known = parameters.get(name, Parameter(description=self.descriptions.get(name, "")))
+                parameters[name] = replace(known, value=formula)
+        changed = replace(self, parameters=parameters, definitions=definitions, initial=initial)
+        changed.initial_state  # noqa: B018 - a circular value is refused here, not at first use
+        return changed
+
+    def with_scenario(self, name: str) -> Model:
+        """A copy with the values of one of the model's scenarios."""
+        if name not in self.scenarios:
+            message = _("The model has no scenario '{name}'.").format(name=name)
+            raise InputError(Diagnostic("unknown-scenario", message, suggest(name, self.scenarios)))
+        return self.with_values(self.scenarios[name])
+
+    def missing_value(self, name: str) -> Diagnostic:
+        """What to tell someone who wants numbers while the parameter `name` has no value."""
+        near = nearest(name, [*self.values, *self.definitions, *self.compartments])
+        hint = _("Add a line '{name} = …'.").format(name=name)
+        if near:
+            hint = _("Did you mean '{name}'?").format(name=near)
+        message = _("'{name}' has no value.").format(name=name)
+        return Diagnostic("undefined-name", message, hint, self.parameters[name].line)
+
+    def to_dict(self) -> dict[str, Any]:
+        return envelope(self.warnings, **self.as_read())
+
+    def as_read(self) -> dict[str, Any]:
+        """The keys with which every result shows the model that it came from."""
+        return {
+            "title": self.title,
+            "equations": {name: str(formula) for name, formula in self.equations.items()},
+            "definitions": {name: str(formula) for name, formula in self.definitions.items()},
+            "parameters": {name: float(self.values[name]) if name in self.values else None for name in self.parameters},
+        }
+
+    @cached_property
+    def _meanings(self) -> dict[sympy.Symbol, sympy.Expr]:
+        starts = {name: sympy.Symbol(initial_name(name)) for name in self.compartments}
+        at_start = {TIME: sympy.S.Zero, **{sympy.Symbol(name): start for name, start in starts.items()}}
+        definitions = self._resolve({sympy.Symbol(name): formula.expr for name, formula in self.definitions.items()})
+        given = {starts[name]: formula.expr.xreplace(definitions) for name, formula in self.initial.items()}
+        initial = self._resolve({start: given.get(start, sympy.S.Zero).xreplace(at_start) for start in starts.values()})
+        return {name: expr.xreplace(initial) for name, expr in definitions.items()} | initial
+
+    def _resolve(self, meanings: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+        needs = {name: sorted(expr.free_symbols & meanings.keys(), key=str) for name, expr in meanings.items()}
+        resolved: dict[sympy.Symbol, sympy.Expr] = {}
+        try:
+            for name in TopologicalSorter(needs).static_order():
+                resolved[name] = sympy.S(meanings[name].xreplace(resolved))
+        except CycleError as error:
+            cycle = [symbol.name for symbol in reversed(error.args[1])]
+            formulas = {**self.definitions, **{initial_name(name): value for name, value in self.initial.items()}}
+            message = _("'{name}' is defined in terms of itself: {chain}.").format(
+                name=cycle[0], chain=" → ".join(cycle)
+            )
+            hint = _("Give one of them a number, or a formula without the others.")
+            raise ModelError(Diagnostic("circular-definition", message, hint, formulas[cycle[0]].line)) from None
+        return resolved
+
+
+def _as_formula(name: str, value: Value) -> Formula:
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, sympy.Expr):
+        return Formula(arrange(value))
+    try:
+        return Formula(notation.number(Fraction(str(value))))
+    except ValueError:
+        message = _("The value of '{name}' must be a finite number, not {value!r}.").format(name=name, value=value)
+        raise InputError(Diagnostic("bad-value", message)) from None

@@ -1,0 +1,141 @@
+"""A rate as a list of gains and losses.
+
+Brackets are opened as far as they separate processes, as in `(beta*S - gamma)*I` or `S*(I + eta*A)`. One that only
+scales a process stays shut: `1 - p`, `1 - N/K`, `1 - exp(-k*I)`, the implied susceptibles `N - I - R`, any divisor.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy
+
+from ambang.model.evaluation import FLOATS, Evaluator
+from ambang.model.formula import TIME
+from ambang.model.model import Model
+
+MAX_TERMS = 5000
+"""A bracket stays shut when opening it would make more terms than this of one product."""
+
+
+@dataclass(frozen=True)
+class Term:
+    """One gain (`sign` 1) or loss (`sign` -1); `expr` includes the sign.
+
+    `support` holds the compartments without which it is zero. `room` is its factor like `N - I - R`, if it has one.
+    """
+
+    expr: sympy.Expr
+    sign: int
+    support: frozenset[str]
+    room: sympy.Expr | None = None
+
+
+def typical_values(model: Model) -> dict[str, float]:
+    """Each parameter's value, or a point inside its range where it has none or sits on an end."""
+    typical = {}
+    for name, parameter in model.parameters.items():
+        lower, upper = map(float, parameter.bounds)
+        value = float(model.values.get(name, lower))
+        if value in (lower, upper):
+            value = lower + 0.23 * min(upper - lower, 1) if math.isfinite(lower) else min(upper - 0.23, 0.23)
+        typical[name] = value
+    return typical
+
+
+class TermSplitter:
+    """Splits formulas of one model into terms."""
+
+    def __init__(self, model: Model) -> None:
+        self._compartments = frozenset(map(sympy.Symbol, model.compartments))
+        self._typical = typical_values(model) | {TIME.name: 0.0137}
+        self._small = Evaluator(FLOATS, self._typical | dict.fromkeys(model.compartments, 1e-9))
+        self._inside = lru_cache(maxsize=None)(self._compartments_in)
+
+    def split(self, expr: sympy.Expr) -> list[Term]:
+        return [self._term(factors) for factors in self._open(expr) if 0 not in factors]
+
+    def _compartments_in(self, expr: sympy.Expr) -> frozenset[sympy.Symbol]:
+        if expr.is_Symbol:
+            return self._compartments & {expr}
+        return frozenset().union(*map(self._inside, expr.args))
+
+    def _open(self, expr: sympy.Expr) -> list[list[sympy.Expr]]:
+        if expr.is_Add:
+            return [product for part in expr.args for product in self._open(part)]
+        factors = sympy.Mul.make_args(expr)
+        brackets = [factor for factor in factors if factor.is_Add and self._inside(factor)]
+        # Sums of one sign first: whether a difference only scales a process depends on what stands beside it.
+        for bracket in sorted(brackets, key=self._is_difference):
+            rest = [factor for factor in factors if factor is not bracket]
+            if math.prod(len(other.args) for other in brackets) <= MAX_TERMS and not self._scales(bracket, rest):
+                return [product for part in bracket.args for product in self._open(sympy.Mul(*rest, part))]
+        return [list(factors)]
+
+    def _is_difference(self, bracket: sympy.Expr) -> bool:
+        return len({self._sign(part) for part in bracket.args}) > 1
+
+    def _scales(self, bracket: sympy.Expr, rest: list[sympy.Expr]) -> bool:
+        if not self._is_difference(bracket):
+            return False
+        beside = frozenset().union(*map(self._support, rest))
+        if len(beside) > 1 or any(not self._support(part) and self._inside(part) for part in bracket.args):
+            return True
+        bare = all(factor in self._compartments or factor.is_Number for factor in rest)
+        return self._is_room(bracket) and not (bare and bracket.free_symbols - self._compartments)
+
+    def _is_room(self, bracket: sympy.Expr) -> bool:
+        """Whether a sum is a constant less some compartments."""
+        return (
+            bracket.is_Add
+            and bool(self._inside(bracket))
+            and self._is_difference(bracket)
+            and all((self._sign(part) < 0) == bool(self._inside(part)) for part in bracket.args)
+        )
+
+    def _term(self, factors: list[sympy.Expr]) -> Term:
+        support = frozenset().union(*map(self._support, factors))
+        room = next((factor for factor in factors if self._is_room(factor) and not self._support(factor)), None)
+        return Term(sympy.Mul(*factors), math.prod(map(self._sign, factors)), support, room)
+
+    def _sign(self, expr: sympy.Expr) -> int:
+        if expr.is_Mul:
+            return math.prod(map(self._sign, expr.args))
+        try:
+            return -1 if self._small(expr) < 0 else 1
+        except ArithmeticError:
+            return 1
+
+    def _support(self, factor: sympy.Expr) -> frozenset[str]:
+        """The compartments that make a factor zero by being empty; `I` and `A` both for `1 - exp(-I - A)`."""
+        inside = self._inside(factor)
+        if not inside:
+            return frozenset()
+        if factor.is_Symbol:
+            return frozenset({factor.name})
+        if factor.is_Mul:
+            return frozenset().union(*map(self._support, factor.args))
+        if factor.is_Pow:
+            return self._support(factor.base) if self._sign(factor.exp) > 0 else frozenset()
+        names = sorted(symbol.name for symbol in inside)
+        full = dict.fromkeys(names, 0.37)
+        if self._vanishes(factor, full):
+            # Switched off for now, as in if(t > 30, u*S, 0): what matters is its form when it is on.
+            branches = [piece.expr for piece in factor.args] if isinstance(factor, sympy.Piecewise) else factor.args
+            return frozenset().union(*(self._support(branch) for branch in branches if isinstance(branch, sympy.Expr)))
+        if alone := frozenset(name for name in names if self._vanishes(factor, full | {name: 0.0})):
+            return alone
+        return frozenset(names) if self._vanishes(factor, dict.fromkeys(names, 0.0)) else frozenset()
+
+    def _vanishes(self, factor: sympy.Expr, state: Mapping[str, float]) -> bool:
+        try:
+            return Evaluator(FLOATS, {**self._typical, **state})(factor) == 0
+        except ArithmeticError:
+            return False
+
+
+def terms_of(model: Model) -> dict[str, list[Term]]:
+    """The gains and losses of each compartment."""
+    splitter = TermSplitter(model)
+    return {name: splitter.split(rate) for name, rate in model.rates.items()}

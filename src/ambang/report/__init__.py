@@ -1,0 +1,1 @@
+"""Results as one document tree, and that tree as text, pages and figures."""
