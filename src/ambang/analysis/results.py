@@ -1,4 +1,4 @@
-"""What `analyze` returns. Anything that does not apply, or was not found, is empty or `None`, and a warning says why."""
+"""What `analyze` returns. What does not apply, or was not found, is empty or `None`, and a warning says why."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

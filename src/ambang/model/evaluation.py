@@ -24,7 +24,7 @@ RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 class Numbers(Protocol[T]):
-    """What a number system supplies beyond `+ - * /` and integer powers. A value with no meaning is an ArithmeticError."""
+    """What a number system adds to `+ - * /` and integer powers. An undefined value is an ArithmeticError."""
 
     def rational(self, numerator: int, denominator: int) -> T: ...
 
