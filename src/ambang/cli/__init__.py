@@ -1,1 +1,31 @@
-"""The command line."""
+"""The `ambang` command. It holds no mathematics: each command is a thin call of the library."""
+
+import gc
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status: 0 done, 2 an error with a message."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # SymPy and Matplotlib make many long-lived objects, and the collector would rescan them all through start-up.
+        gc.set_threshold(100_000)
+    try:
+        from ambang.cli.application import run
+
+        with warnings.catch_warnings():
+            if not os.environ.get("AMBANG_DEBUG"):
+                warnings.simplefilter("ignore")
+            return run(list(arguments))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits, and would complain a second time.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED

@@ -1,0 +1,35 @@
+"""`ambang report`."""
+
+from typing import Annotated
+
+import typer
+
+from ambang.cli.command import command
+from ambang.cli.options import JsonOption, ModelArgument, ScenarioOption, SetOption, output_file, read_model, read_time
+from ambang.cli.output import show
+from ambang.cli.progress import progress
+from ambang.model.translation import _
+
+
+@command(
+    order=80,
+    help=_("Write the whole analysis, with derivations and figures, as one document."),
+    example=_("Example: ambang report tuberculosis --out tb.html"),
+)
+def report(
+    model: ModelArgument,
+    out: Annotated[str, typer.Option(metavar="FILE", help=_("The file to write: .html."))],
+    until: Annotated[
+        str | None, typer.Option(metavar="T", help=_("The last time in the figures. By default it is chosen."))
+    ] = None,
+    settings: SetOption = None,
+    scenario: ScenarioOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    from ambang.report.writing import FORMATS, write_report
+
+    output_file(out, tuple(FORMATS), model)
+    end = None if until is None else read_time("--until", until)
+    with progress(_("Writing the report")):
+        written = write_report(read_model(model, settings, scenario), out, until=end)
+    show(written, as_json)
