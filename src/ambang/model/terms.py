@@ -33,14 +33,13 @@ class Term:
 
 
 def typical_values(model: Model) -> dict[str, float]:
-    """Each parameter's value, or a point inside its range where it has none or sits on an end."""
+    """Each parameter's value, moved just inside its range if it sits on an end; any inner point if it has none."""
     typical = {}
     for name, parameter in model.parameters.items():
         lower, upper = map(float, parameter.bounds)
-        value = float(model.values.get(name, lower))
-        if value in (lower, upper):
-            value = lower + 0.23 * min(upper - lower, 1) if math.isfinite(lower) else min(upper - 0.23, 0.23)
-        typical[name] = value
+        inner = lower + 0.23 * min(upper - lower, 1) if math.isfinite(lower) else min(upper - 0.23, 0.23)
+        value = float(model.values.get(name, inner))
+        typical[name] = value + 1e-6 * (inner - value) if value in (lower, upper) else value
     return typical
 
 

@@ -1,0 +1,230 @@
+"""Which compartments are infected and which terms are new infections, from the structure of the equations.
+
+Draw an arrow from each compartment to those that it raises, by itself or by contact with others. A chain of infection
+is a cycle of arrows with a contact on it. The compartments on such cycles are the infected ones.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from ambang.algebra.graphs import components, reachable, reverse
+from ambang.analysis.processes import Contact, Processes
+from ambang.model.diagnostics import Diagnostic, ModelError
+from ambang.model.formula import Formula
+from ambang.model.model import Model
+from ambang.model.terms import Term
+from ambang.model.translation import _
+
+
+@dataclass(frozen=True)
+class Infection:
+    """`new` has the new infections of each infected compartment, and `chains` the separate cycles among them."""
+
+    infected: tuple[str, ...]
+    new: Mapping[str, sympy.Expr]
+    contacts: tuple[Contact, ...]
+    chains: tuple[tuple[str, ...], ...]
+    warnings: tuple[Diagnostic, ...]
+
+
+def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbol, sympy.Expr]) -> Infection:
+    declared = [
+        (formula, term)
+        for formula in model.new_infections
+        for term in processes.splitter.split(sympy.S(model.expand(formula.expr).xreplace(ties)))
+    ]
+    chains, rejected = _chains(processes)
+    members = set(model.infected) & set(processes.names) or _with_relatives(processes, chains)
+    if not members and model.new_infections:
+        members = _led_to_by(processes, [term for _formula, term in declared])
+    infected = tuple(name for name in processes.names if name in members)
+    contacts = _infecting(processes, members)
+    new = {name: _new_infections(processes, name, contacts) for name in infected}
+    if model.new_infections:
+        new = _as_declared(processes, declared, infected)
+    warnings = []
+    if not model.infected and (len(chains) > 1 or rejected or any(contact.kind != "moved" for contact in contacts)):
+        warnings += [_open_choice(infected, rejected)] if infected else []
+    chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
+    return Infection(infected, new, tuple(contacts), tuple(map(tuple, chains)), tuple(warnings))
+
+
+def _open_choice(infected: tuple[str, ...], rejected: list[str]) -> Diagnostic:
+    message = _("The equations can be read in more than one way. Taken as infected: {infected}.")
+    if rejected:
+        message = _("Taken as infected: {infected}. Taken as uninfected, though they grow by contact too: {others}.")
+    hint = _("To choose otherwise, add a line 'infected: …' or 'new infections: …'.")
+    return Diagnostic("infected-chosen", message.format(infected=", ".join(infected), others=", ".join(rejected)), hint)
+
+
+def _chains(processes: Processes) -> tuple[list[list[str]], list[str]]:
+    """The chains of infection of the most explicit kind present, and the members of other cycles of contact."""
+    rejected: list[str] = []
+    for kinds in ({"moved"}, {"moved", "met"}, {"moved", "met", "implied"}):
+        contacts = [
+            contact for contact in processes.contacts if contact.kind in kinds and not _is_growth(processes, contact)
+        ]
+        cycles = _cycles(processes, contacts, processes.feeds)
+        members = {name for cycle, _own in cycles for name in cycle}
+        chains = []
+        for cycle, own in cycles:
+            if all(contact.source in members for contact in own):
+                continue  # an immune response, or anything else that lives on the infected alone
+            if _is_predator(processes, cycle, own):
+                rejected += cycle
+            else:
+                chains.append(cycle)
+        if chains:
+            return chains, list(dict.fromkeys(rejected))
+    return [], []
+
+
+def _cycles(
+    processes: Processes, contacts: list[Contact], feeds: Mapping[str, set[str]]
+) -> list[tuple[list[str], list[Contact]]]:
+    edges = {name: set(feeds.get(name, ())) for name in processes.names}
+    for contact in contacts:
+        for driver in contact.drivers:
+            edges[driver].add(contact.target)
+    cycles = []
+    for group in components(processes.names, edges):
+        own = [contact for contact in contacts if contact.target in group and contact.drivers & set(group)]
+        susceptible = {contact.source for contact in own} - {contact.target for contact in own}
+        if own and all(contact.source in group for contact in own) and susceptible & feeds.keys():
+            # Infection from outside puts the susceptible on the cycle. Look again without it.
+            return _cycles(processes, contacts, {name: feeds[name] for name in feeds.keys() - susceptible})
+        if own:
+            cycles.append((group, own))
+    return cycles
+
+
+def _is_growth(processes: Processes, contact: Contact) -> bool:
+    """Whether a term with a factor like `1 - N/K` is limited reproduction and not infection."""
+    if contact.kind != "implied":
+        return False
+    target, room = contact.target, contact.term.room
+    drivers = {
+        driver
+        for name in processes.names
+        for term in processes.gains(name)
+        if term.room == room
+        for driver in term.support
+    }
+    explicit = {other.source for other in processes.contacts if other.kind == "moved"}
+    if drivers & explicit and any(
+        len(term.support) == 1 for name in drivers & explicit for term in processes.gains(name)
+    ):
+        return True  # the susceptible are born under the same limit
+    if contact.drivers != {target}:
+        return False
+    others = [term for term in processes.terms[target] if term is not contact.term]
+    shed = any(term.sign > 0 and term.room is None and len(term.support) == 1 for term in others)
+    alone = room is not None and {symbol.name for symbol in room.free_symbols} & set(processes.names) == {target}
+    return (shed and alone) or target in explicit or not any(term.sign < 0 for term in others)
+
+
+def _is_predator(processes: Processes, cycle: list[str], own: list[Contact]) -> bool:
+    """A lone compartment that feeds no other, and does not gain what its self-reproducing prey loses."""
+    if len(cycle) > 1 or processes.feeds[cycle[0]]:
+        return False
+    for contact in own:
+        if contact.source is None or contact.source in processes.supplied or contact.kind != "moved":
+            return False
+        losses = sympy.Add(*(term.expr for term in processes.group(contact.source, contact.term.support, -1)))
+        gains = [term.expr for name in processes.names for term in processes.group(name, contact.term.support, 1)]
+        if any(loss.expr == -contact.term.expr for loss in processes.group(contact.source, contact.term.support)):
+            return False
+        if sympy.expand(sympy.Add(losses, *gains)) == 0:
+            return False
+    return any(term.support == {contact.source} for contact in own for term in processes.gains(contact.source or ""))
+
+
+def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
+    """The chains, with stages that feed them and with dead-end hosts of another population."""
+    members = {name for chain in chains for name in chain}
+    sources = {
+        contact.source for contact in processes.contacts if contact.target in members and contact.source
+    } - members
+    hosts = {name for source in sources for name in processes.population(source)}
+    for contact in processes.contacts:
+        if contact.kind == "moved" and contact.drivers <= members and contact.source not in hosts | members:
+            members.add(contact.target)
+    uninfected = (
+        reachable({name: ends - members for name, ends in processes.feeds.items()}, sources) | processes.supplied
+    )
+    back = {name: starts - uninfected for name, starts in reverse(processes.feeds).items()}
+    return reachable(back, members)
+
+
+def _led_to_by(processes: Processes, declared: list[Term]) -> set[str]:
+    """The compartments on a path from a declared new infection to one that drives it."""
+    targets = [
+        name for name in processes.names if any(_same(term, own) for term in declared for own in processes.terms[name])
+    ]
+    drivers = {name for term in declared for name in term.support}
+    onward = reachable({name: ends - processes.supplied for name, ends in processes.feeds.items()}, targets)
+    return onward & reachable(reverse(processes.feeds), drivers & onward)
+
+
+def _infecting(processes: Processes, infected: set[str]) -> list[Contact]:
+    """The contacts by which an infected compartment gains from outside the infected."""
+    found = [
+        contact
+        for contact in processes.contacts
+        if contact.target in infected
+        and contact.drivers & infected
+        and contact.source not in infected
+        and not _is_growth(processes, contact)
+    ]
+    moved = {contact.target for contact in found if contact.kind == "moved"}
+    onward = reachable(processes.feeds, moved) - moved
+    # A gain that depletes no one, in a stage that infection already leads to, is shedding or replication.
+    return [contact for contact in found if contact.kind != "met" or contact.target not in onward]
+
+
+def _new_infections(processes: Processes, name: str, contacts: list[Contact]) -> sympy.Expr:
+    own = [contact for contact in contacts if contact.target == name]
+    corrections = {
+        term.expr
+        for contact in own
+        if contact.source
+        for term in processes.group(name, contact.term.support, -1)
+        if any(gain.expr == -term.expr for gain in processes.group(contact.source, term.support, 1))
+    }
+    return sympy.Add(*(contact.term.expr for contact in own), *corrections)
+
+
+def _same(first: Term, second: Term) -> bool:
+    return first.support == second.support and sympy.expand(first.expr - second.expr) == 0
+
+
+def _as_declared(
+    processes: Processes, declared: list[tuple[Formula, Term]], infected: tuple[str, ...]
+) -> dict[str, sympy.Expr]:
+    new: dict[str, list[sympy.Expr]] = {name: [] for name in infected}
+    for formula, term in declared:
+        if not (found := _locate(processes, term, infected)):
+            message = _("'{term}' is not a term in the equation of any infected compartment ({infected}).")
+            hint = _("Write it as it stands in its equation, or add a line 'infected: …'.")
+            message = message.format(term=formula, infected=", ".join(infected))
+            raise ModelError(Diagnostic("unknown-infection-term", message, hint, formula.line))
+        for name, expr in found:
+            new[name] += [expr] if expr not in new[name] else []
+    return {name: sympy.Add(*exprs) for name, exprs in new.items()}
+
+
+def _locate(processes: Processes, term: Term, infected: tuple[str, ...]) -> list[tuple[str, sympy.Expr]]:
+    """Finds a term in the equations: as it stands, or inside a bracket, or else shared out by fractions like `p`."""
+    gains = [(name, own) for name in infected for own in processes.group(name, term.support, term.sign)]
+    if found := [(name, own.expr) for name, own in gains if _same(term, own)]:
+        return found
+    parts = _parts([term])
+    if found := [(name, term.expr) for name in infected if parts <= _parts(processes.group(name, term.support))]:
+        return found
+    return [(name, own.expr) for name, own in gains if own.expr.free_symbols >= term.expr.free_symbols]
+
+
+def _parts(terms: list[Term]) -> set[sympy.Expr]:
+    return {part for term in terms for part in sympy.Add.make_args(sympy.expand(term.expr))}

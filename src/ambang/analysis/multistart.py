@@ -1,0 +1,158 @@
+"""Equilibria by Newton's method from many starts, for rates that exact algebra cannot take.
+
+Each combination of chains of infection is searched apart. The equations of those present are divided by their own
+compartment, which removes the disease-free point that would otherwise draw most starts.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+import sympy
+from flint import arb, fmpq
+
+from ambang.algebra import matrices
+from ambang.algebra.arrays import Array, linearise
+from ambang.algebra.duals import differentiator
+from ambang.algebra.reals import REALS, finite, to_float
+from ambang.analysis.system import State, System
+from ambang.analysis.ties import emptied
+
+_ITERATIONS = 80
+_MAX_FACES = 32
+
+
+def search(
+    system: System, equations: Sequence[sympy.Expr], unknowns: Sequence[str], present: Sequence[str]
+) -> list[State]:
+    """Solutions of a square system, polished to the working precision."""
+    constants = {name: float(value) for name, value in system.values.items()}
+    draw = np.random.default_rng(0)
+    scale = _scale(system)
+    found: list[Array] = []
+    for absent in _faces(system) if present else [()]:
+        positive = [name for name in present if name not in absent]
+        names = [name for name in unknowns if name not in absent]
+        exprs = _on_face(system, equations, unknowns, absent, positive)
+        if len(exprs) != len(names):
+            continue
+        starts = _starts(draw, names, positive, scale)
+        for point in _newton(exprs, names, starts, constants):
+            whole = np.array([point[names.index(name)] if name in names else 0.0 for name in unknowns])
+            if not any(np.allclose(whole, other, rtol=1e-6, atol=0) for other in found):
+                found.append(whole)
+    polished = (_polish(system, equations, dict(zip(unknowns, point, strict=True))) for point in found[:_MAX_FACES])
+    return [state for state in polished if state is not None]
+
+
+def _scale(system: System) -> float:
+    """The size of the population: its initial size, or what births would sustain."""
+    sizes = [system.processes.amount([start]) for start in system.model.initial_state.values()]
+    for name in system.states:
+        inflow = system.processes.size(name, frozenset(), 1)
+        if outflow := -system.processes.size(name, frozenset({name}), -1) * 1e3:
+            sizes.append(inflow / outflow)
+    sizes += [float(value) for name, value in system.values.items() if name in system.amounts]
+    return max(sizes, default=0.0) or 1.0
+
+
+def _faces(system: System) -> Iterator[tuple[str, ...]]:
+    """The sets of infected compartments that can be empty together while others are not."""
+    yield ()
+    infected = system.infected
+    smallest = {tuple(sorted(_stays_empty(system, name))) for name in infected} - {tuple(sorted(infected))}
+    faces = {
+        tuple(sorted({name for part in parts for name in part}))
+        for count in range(1, min(len(smallest), 4) + 1)
+        for parts in combinations(sorted(smallest)[:12], count)
+    }
+    yield from sorted((face for face in faces if len(face) < len(infected)), key=lambda face: (-len(face), face))[
+        :_MAX_FACES
+    ]
+
+
+def _stays_empty(system: System, name: str) -> set[str]:
+    """An infected compartment with those that must be empty to keep it so."""
+    empty = {name}
+    while needed := [
+        term.support & set(system.infected)
+        for member in sorted(empty)
+        for term in system.processes.gains(member)
+        if not term.support & empty and term.support & set(system.infected)
+    ]:
+        empty |= set().union(*(support for support in needed if len(support) == 1)) or {min(needed[0])}
+    return empty
+
+
+def _on_face(
+    system: System,
+    equations: Sequence[sympy.Expr],
+    unknowns: Sequence[str],
+    absent: Sequence[str],
+    positive: Sequence[str],
+) -> list[sympy.Expr]:
+    owners = {system.rates[name]: name for name in unknowns if name in system.infected}
+    exprs = []
+    for equation in equations:
+        owner = owners.get(equation)
+        if owner not in absent:
+            rest = emptied(equation, absent)
+            exprs.append(rest / sympy.Symbol(owner) if owner in positive else rest)
+    return exprs
+
+
+def _starts(draw: np.random.Generator, names: Sequence[str], positive: Sequence[str], scale: float) -> Array:
+    count = max(4, min(240, 40_000 // len(names) ** 2))
+    infected = np.array([name in positive for name in names])
+    depth = np.where(infected, np.linspace(0.5, 7, count)[:, None], 0)
+    spread = draw.choice([0.3, 1.0, 3.0], size=(count, 1))
+    share = max(len(names) // 4, 1)
+    return np.asarray(scale / share * 10.0 ** (spread * draw.uniform(-1.5, 0.5, (count, len(names))) - depth))
+
+
+def _newton(
+    exprs: Sequence[sympy.Expr], names: Sequence[str], points: Array, constants: dict[str, float]
+) -> list[Array]:
+    """The points at which the iteration settles. A step changes no coordinate by more than a factor of 10."""
+    settled: list[Array] = []
+    with np.errstate(all="ignore"):
+        for _ in range(_ITERATIONS):
+            values, slopes = linearise(exprs, names, points, constants)
+            usable = np.isfinite(values).all(1) & np.isfinite(slopes).all((1, 2))
+            usable[usable] = np.linalg.slogdet(slopes[usable])[0] != 0
+            points, values, slopes = points[usable], values[usable], slopes[usable]
+            if not len(points):
+                break
+            steps = np.linalg.solve(slopes, -values[:, :, None])[:, :, 0]
+            largest = points.max(1, keepdims=True)
+            vanishing = (points < 1e-18 * largest) & (np.abs(points + steps) < 1e-18 * largest)
+            done = ((np.abs(steps) <= 1e-9 * points) | vanishing).all(1)
+            settled += list(np.where(vanishing, 0.0, points + steps)[done])
+            points = np.clip(points + steps, points / 10, points * 10)[~done]
+            if not len(points):
+                break
+    return settled
+
+
+def _polish(system: System, equations: Sequence[sympy.Expr], start: dict[str, float]) -> State | None:
+    """Newton's method at high precision on the positive coordinates. `None` if it does not converge."""
+    zeros = {name: fmpq(0) for name in system.states if not start.get(name)}
+    state = {name: arb(value) for name, value in start.items() if value}
+    names, exprs = list(state), [expr for equation in equations if (expr := emptied(equation, list(zeros))) != 0]
+    if not names:
+        return zeros
+    try:
+        for _ in range(8):
+            duals = list(map(differentiator(REALS, {**system.values, **state}, names), exprs))
+            slopes = [[finite(arb(dual.slopes.get(name, 0))).mid() for name in names] for dual in duals]
+            values = [[-finite(arb(dual.value)).mid()] for dual in duals]
+            if len(exprs) != len(names):
+                turned = matrices.transpose(slopes)
+                slopes, values = matrices.product(turned, slopes), matrices.product(turned, values)
+            steps = dict(zip(names, matrices.solve(slopes, [row[0] for row in values]), strict=True))
+            state = {name: (value + steps[name]).mid() for name, value in state.items()}
+            if all(abs(float(steps[name])) <= 1e-40 * to_float(value) for name, value in state.items()):
+                return zeros | {name: value + arb(0, value * 1e-70) for name, value in state.items()}
+    except ArithmeticError:
+        pass
+    return None

@@ -1,0 +1,126 @@
+"""The terms of a model read as processes: who moves where, and on contact with whom."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import sympy
+
+from ambang.algebra.graphs import reachable, reverse
+from ambang.model.evaluation import FLOATS, Evaluator
+from ambang.model.formula import TIME
+from ambang.model.model import Model
+from ambang.model.terms import Term, TermSplitter, typical_values
+
+
+@dataclass(frozen=True)
+class Contact:
+    """A gain of `target` that needs some of `drivers`, and someone to meet.
+
+    Those met are taken from `source` ("moved"), or are in `source` and not depleted ("met"), or are "implied" by a
+    factor such as `N - I - R`.
+    """
+
+    term: Term
+    target: str
+    drivers: frozenset[str]
+    source: str | None
+    kind: Literal["moved", "met", "implied"]
+
+
+class Processes:
+    def __init__(self, model: Model, rates: Mapping[str, sympy.Expr]) -> None:
+        self.names = tuple(rates)
+        self.splitter = TermSplitter(model)
+        self.terms = {name: self.splitter.split(rate) for name, rate in rates.items()}
+        typical = typical_values(model) | {TIME.name: 0.0137}
+        self._evaluate = Evaluator(FLOATS, typical | dict.fromkeys(model.compartments, 1e-3))
+        self._start = {name: self.amount([start]) for name, start in model.initial_state.items()}
+        self._groups: dict[tuple[str, frozenset[str]], list[Term]] = {}
+        for name, terms in self.terms.items():
+            for term in terms:
+                self._groups.setdefault((name, term.support), []).append(term)
+
+    def amount(self, exprs: Iterable[sympy.Expr]) -> float:
+        """The size of a sum at typical values, with every compartment small."""
+        try:
+            return sum(map(self._evaluate, exprs))
+        except ArithmeticError:
+            return 0.0
+
+    def group(self, name: str, support: frozenset[str], sign: int = 0) -> list[Term]:
+        """The terms of one equation that have this support, and this sign if one is given."""
+        return [term for term in self._groups.get((name, support), ()) if sign in (0, term.sign)]
+
+    def size(self, name: str, support: frozenset[str], sign: int = 0) -> float:
+        return self.amount(term.expr for term in self.group(name, support, sign))
+
+    def gains(self, name: str) -> list[Term]:
+        return [term for term in self.terms[name] if term.sign > 0]
+
+    @cached_property
+    def feeds(self) -> dict[str, set[str]]:
+        """For each compartment, those that it raises by itself: progression, births, shedding."""
+        edges: dict[str, set[str]] = {name: set() for name in self.names}
+        for name in self.names:
+            for term in self.gains(name):
+                if len(term.support) == 1 and name not in term.support:
+                    edges[min(term.support)].add(name)
+        return edges
+
+    @cached_property
+    def supplied(self) -> set[str]:
+        """The compartments that fill even when all are empty."""
+        return reachable(self.feeds, (name for name in self.names if any(not t.support for t in self.gains(name))))
+
+    @cached_property
+    def contacts(self) -> list[Contact]:
+        return [contact for name in self.names for term in self.gains(name) if (contact := self._contact(name, term))]
+
+    def _contact(self, target: str, term: Term) -> Contact | None:
+        if len(term.support) < 2:
+            implied = term.room is not None and term.support
+            return Contact(term, target, term.support, None, "implied") if implied else None
+        others = sorted(term.support - {target})
+        losers = [name for name in others if self.group(name, term.support, -1)]
+        if any(self._only_corrects(target, name, term) for name in losers):
+            return None
+        downstream = reachable(self.feeds, [target])
+        source = max(
+            losers or others, key=lambda name: (name in self.supplied, name not in downstream, self._start[name])
+        )
+        drivers = term.support - {source}
+        if len(drivers) > 1:
+            drivers = drivers - self.supplied or drivers
+        return Contact(term, target, drivers, source, "moved" if losers else "met")
+
+    def _only_corrects(self, target: str, other: str, term: Term) -> bool:
+        """Whether a gain merely lessens a flow the other way, like the second term of `-beta*S*I + u*beta*S*I`."""
+        return any(loss.expr == -term.expr for loss in self.group(other, term.support, -1)) and self.size(
+            target, term.support
+        ) < 0 < self.size(other, term.support)
+
+    @cached_property
+    def moves(self) -> dict[str, set[str]]:
+        """For each compartment, those that its members move to. Births and shedding move no one."""
+        edges: dict[str, set[str]] = {name: set() for name in self.names}
+        for contact in self.contacts:
+            if contact.source and contact.kind == "moved":
+                edges[contact.source].add(contact.target)
+        for source, targets in self.feeds.items():
+            alone = frozenset({source})
+            rates = {symbol for term in self.group(source, alone, -1) for symbol in term.expr.free_symbols}
+            for target in targets:
+                for gain in self.group(target, alone, 1):
+                    own = {symbol for symbol in gain.expr.free_symbols if symbol.name not in self.terms}
+                    if (not own or own & rates) and self.amount([gain.expr]) <= -1.000001 * self.size(
+                        source, alone, -1
+                    ):
+                        edges[source].add(target)
+        return edges
+
+    def population(self, name: str) -> set[str]:
+        """The compartments that exchange members with this one, directly or not."""
+        back = reverse(self.moves)
+        return reachable({other: self.moves[other] | back.get(other, set()) for other in self.names}, [name])

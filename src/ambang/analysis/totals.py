@@ -1,0 +1,185 @@
+"""The amounts of conserved totals, and the initial population with its infected returned to the susceptible."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy
+
+from ambang.algebra.graphs import reachable, reverse
+from ambang.analysis import conservation
+from ambang.analysis.conservation import Weights
+from ambang.analysis.infection import Infection
+from ambang.analysis.naming import Names
+from ambang.analysis.processes import Processes
+from ambang.model.diagnostics import Diagnostic
+from ambang.model.model import Model
+from ambang.model.translation import _
+
+
+@dataclass(frozen=True)
+class Law:
+    """`sum` = `amount`, which gives `eliminated` = `solved` in compartments that no other law removes."""
+
+    weights: Weights
+    amount: sympy.Expr
+    eliminated: str
+    solved: sympy.Expr
+
+    @property
+    def sum(self) -> sympy.Expr:
+        return weighted(self.weights, {name: sympy.Symbol(name) for name in self.weights})
+
+
+def weighted(weights: Weights, state: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*(sympy.Rational(weight) * state.get(name, 0) for name, weight in weights.items()))
+
+
+class Bookkeeper:
+    """Finds amounts. One that is a bare number, or unknown, gets a name in `amounts`, so that formulas can show it."""
+
+    def __init__(
+        self, model: Model, processes: Processes, infection: Infection, rates: Mapping[str, sympy.Expr]
+    ) -> None:
+        self._model, self._processes, self._infection, self._rates = model, processes, infection, rates
+        self._names = Names(model)
+        self._start = {name: model.initial_state[name] for name in rates}
+        self.amounts: dict[str, sympy.Expr | None] = {}
+        self.warnings: list[Diagnostic] = []
+
+    def laws(self, sums: Sequence[Weights]) -> tuple[Law, ...]:
+        declared = self._declared(sums)
+        total = self._model.total
+        amounts = [
+            self._model.expand(total.expr)
+            if total and weights is declared
+            else self._amount(weights, weighted(weights, self._start), "N0")
+            for weights in sums
+        ]
+        return self._solve(sums, amounts)
+
+    def returned(self, laws: Sequence[Law]) -> dict[str, sympy.Expr]:
+        infected = self._infection.infected
+        state = {name: sympy.S.Zero if name in infected else start for name, start in self._start.items()}
+        for name in infected:
+            if home := self._home(name):
+                state[home] += self._start[name]
+        homes = [home for name in infected if (home := self._home(name))]
+        for law in laws:
+            if home := next((home for home in homes if home in law.weights), None):
+                rest = weighted(law.weights, state | {home: sympy.S.Zero})
+                state[home] = (law.amount - rest) / sympy.Rational(law.weights[home])
+        return state
+
+    def healthy_laws(
+        self, sums: Sequence[Weights], laws: Sequence[Law], returned: Mapping[str, sympy.Expr]
+    ) -> tuple[Law, ...]:
+        if not self._infection.infected:
+            return tuple(laws)
+        homes = {self._home(name) for name in self._infection.infected}
+        amounts = []
+        for weights in sums:
+            amount = weighted(weights, returned)
+            inherited = any(amount == law.amount for law in laws)
+            if not inherited and homes & weights.keys():
+                amount = self._amount(weights, amount, f"{next(iter(weights))}0" if len(weights) == 1 else "N0")
+            amounts.append(amount)
+        return self._solve(sums, amounts)
+
+    def _declared(self, sums: Sequence[Weights]) -> Weights | None:
+        """The sum that `total:` is about: the only plain one, or the one whose initial value it is."""
+        total = self._model.total
+        if total is None or self._model.expand(total.expr).free_symbols & set(
+            map(sympy.Symbol, self._model.compartments)
+        ):
+            return None
+        plain = [weights for weights in sums if set(weights.values()) == {1} and len(weights) > 1]
+        if len(sums) == 1 and plain and not self._has_other_hosts(plain[0]):
+            return plain[0]
+        amount = self._model.expand(total.expr)
+        return next((weights for weights in plain if self._equal(weighted(weights, self._start), amount)), None)
+
+    def _has_other_hosts(self, weights: Weights) -> bool:
+        return any(contact.source and contact.source not in weights for contact in self._infection.contacts)
+
+    def _equal(self, first: sympy.Expr, second: sympy.Expr) -> bool:
+        values = {sympy.Symbol(name): value for name, value in self._model.values.items()}
+        return bool((first - second).xreplace(values) == 0)
+
+    def _amount(self, weights: Weights, start: sympy.Expr, wish: str) -> sympy.Expr:
+        unknown = not any(name in self._model.initial for name in self._processes.population(next(iter(weights))))
+        if start.free_symbols or (start == 0 and not unknown):
+            return start
+        for size in self._population_sizes():
+            if unknown or self._equal(size, start):
+                if unknown:
+                    message = _("There are no initial values, so {total} is taken to be {size}.")
+                    message = message.format(total=" + ".join(weights), size=size)
+                    self.warnings.append(
+                        Diagnostic("total-assumed", message, _("Add initial values or a line 'total: …'."))
+                    )
+                return size
+        if start == 1:
+            return start
+        name = self._names.first_free(wish, f"{wish[:-1]}init")
+        self.amounts[name] = None if unknown else start
+        return sympy.Symbol(name)
+
+    def _population_sizes(self) -> list[sympy.Symbol]:
+        """The parameter that divides every new infection, as N does in `beta*S*I/N`, if there is just one."""
+        divisors = [
+            {
+                factor.base
+                for factor in sympy.Mul.make_args(contact.term.expr)
+                if factor.is_Pow
+                and factor.exp == -1
+                and factor.base.is_Symbol
+                and factor.base.name in self._model.parameters
+            }
+            for contact in self._infection.contacts
+        ]
+        shared = set.intersection(*divisors) if divisors else set()
+        hosts = {min(self._processes.population(contact.target)) for contact in self._infection.contacts}
+        if not self._model.initial and (len(shared) != 1 or len(hosts) != 1):
+            return []
+        return sorted(set().union(*divisors), key=str)
+
+    def _home(self, name: str) -> str | None:
+        """The compartment that members of an infected one came from: of several, the one most at risk."""
+        infected = set(self._infection.infected)
+        back = {end: starts for end, starts in reverse(self._processes.moves).items() if end in infected}
+        upstream = reachable(back, [name])
+        contacts = [
+            contact for contact in self._infection.contacts if contact.kind == "moved" and contact.target in upstream
+        ]
+        direct = [contact for contact in contacts if contact.target == name]
+        risk: dict[str, float] = {}
+        for contact in direct or contacts:
+            source = contact.source or ""
+            risk[source] = risk.get(source, 0) + self._processes.amount([contact.term.expr])
+        return max(sorted(risk), key=lambda source: (self._start[source] != 0, risk[source]), default=None)
+
+    def _solve(self, sums: Sequence[Weights], amounts: Sequence[sympy.Expr]) -> tuple[Law, ...]:
+        """Each total removes a compartment: an uninfected one on which little depends, where there is a choice."""
+        needed = {name: sum(rate.has(sympy.Symbol(name)) for rate in self._rates.values()) for name in self._rates}
+        sources = {contact.source for contact in self._infection.contacts}
+        order = sorted(
+            reversed(list(self._rates)), key=lambda n: (n in self._infection.infected, n in sources, needed[n])
+        )
+        removed: list[str] = []
+        for at, weights in enumerate(sums):
+            candidates = sorted(order, key=lambda name: name not in weights)
+            removed.append(next(name for name in candidates if _independent(sums[: at + 1], [*removed, name])))
+        if not sums:
+            return ()
+        matrix = sympy.Matrix([[sympy.Rational(weights.get(name, 0)) for name in removed] for weights in sums])
+        kept = {name: sympy.Symbol(name) for name in self._rates if name not in removed}
+        rest = sympy.Matrix([amount - weighted(weights, kept) for weights, amount in zip(sums, amounts, strict=True)])
+        solved = rest if matrix == sympy.eye(len(sums)) else matrix.inv() * rest
+        return tuple(map(Law, sums, amounts, removed, solved))
+
+
+def _independent(sums: Sequence[Weights], names: Sequence[str]) -> bool:
+    return conservation.rank([{name: weights.get(name, Fraction(0)) for name in names} for weights in sums]) == len(
+        sums
+    )
