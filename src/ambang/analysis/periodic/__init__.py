@@ -1,0 +1,1 @@
+"""Rates that change with time, and pulses: the Floquet R0, or the effective reproduction number along a run."""
