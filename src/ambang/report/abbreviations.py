@@ -1,0 +1,43 @@
+"""Explains each abbreviation directly after the block that first uses it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ambang.model import notation
+from ambang.model.translation import _
+from ambang.report.document import Block, Equations, Matrix, Paragraph, Section, texts
+from ambang.report.mathematics import boxes
+from ambang.report.mathematics.boxes import Box, Symbol
+from ambang.report.subject import R0, Subject
+
+
+def with_abbreviations(blocks: Iterable[Block], subject: Subject) -> tuple[Block, ...]:
+    # R0 has a section of its own.
+    return tuple(_explained(blocks, subject, {R0.name}))
+
+
+def _explained(blocks: Iterable[Block], subject: Subject, shown: set[str]) -> Iterator[Block]:
+    where = subject.analysis.where
+    for block in blocks:
+        if isinstance(block, Section):
+            yield replace(block, blocks=tuple(_explained(block.blocks, subject, shown)))
+            continue
+        yield block
+        if isinstance(block, Equations):
+            shown.update(line.left.name for line in block.lines if isinstance(line.left, Symbol))
+        needed = {part.name for box in _formulas(block) for part in boxes.walk(box) if isinstance(part, Symbol)}
+        for name, meaning in reversed(list(where.items())):
+            if name in needed and name not in shown and meaning.printed:
+                needed.update(notation.names(meaning.printed.tree))
+        if new := [name for name in where if name in needed and name not in shown]:
+            shown.update(new)
+            yield Paragraph((_("where") if isinstance(block, Equations | Matrix) else _("Here"),))
+            yield Equations(tuple(subject.stated(Symbol(name), where[name]) for name in new), packed=True)
+
+
+def _formulas(block: Block) -> list[Box]:
+    if isinstance(block, Equations):
+        return [side for line in block.lines for side in (line.left, line.right)]
+    if isinstance(block, Matrix):
+        return [cell for cells in block.rows for cell in cells]
+    return [part for text in texts(block) for part in text if isinstance(part, Box)]

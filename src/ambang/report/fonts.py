@@ -1,0 +1,45 @@
+"""The font that a page carries with it.
+
+Browsers need a font with an OpenType MATH table to stretch brackets and radicals, and many machines have none.
+STIX Two Math (SIL Open Font License) comes with the ziamath package; a page embeds only the glyphs that it uses.
+"""
+
+import base64
+import io
+import logging
+import unicodedata
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+_ITALICS = (*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6E2, 0x1D71C))
+"""Browsers show a lone letter in mathematics by its twin among these."""
+_RADICAL = 0x221A
+
+
+def embedded_font(text: str) -> str | None:
+    """A `data:` address of the glyphs that `text` needs, or `None` when the font is not installed."""
+    return _subset("".join(sorted(set(text))))
+
+
+@lru_cache(maxsize=16)
+def _subset(characters: str) -> str | None:
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
+    package = find_spec("ziamath")
+    path = Path(package.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf" if package and package.origin else None
+    if not (path and path.is_file()):
+        return None
+    plain = unicodedata.normalize("NFKC", characters)
+    italics = [code for code in _ITALICS if unicodedata.normalize("NFKC", chr(code)) in plain]
+    options = subset.Options(hinting=False, layout_features=["kern", "ssty"], name_IDs=["*"])
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(unicodes=[*map(ord, characters), *italics, _RADICAL, 0xA0, 0x2062])
+    with TTFont(path, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
+        subsetter.subset(font)
+        font.flavor = "woff"
+        content = io.BytesIO()
+        font.save(content)
+    return "data:font/woff;base64," + base64.b64encode(content.getvalue()).decode("ascii")

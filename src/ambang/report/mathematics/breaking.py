@@ -1,0 +1,198 @@
+"""Keeps formulas on the page: estimates their widths in ems, and breaks those that are too long."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ambang.report.mathematics.boxes import (
+    COMMA,
+    ONE,
+    Box,
+    Fence,
+    Fraction,
+    Grid,
+    Letters,
+    Numeral,
+    Root,
+    Row,
+    Script,
+    Sign,
+    Symbol,
+    Words,
+    has_sign,
+    joined,
+    parts,
+    row,
+    walk,
+)
+from ambang.report.mathematics.numbers import in_powers_of_ten
+from ambang.report.mathematics.spelling import spell
+
+MEASURE = 38.0
+"""The room for a formula, in ems: A4 or Letter paper at 11 points, less margins and the equation's number."""
+INDENT = 1.5
+
+_SIGNS = {"relation": 1.3, "binary": 1.2, "times": 0.1, "comma": 0.45, "tight": 0.72}
+_COSTS = {"relation": 0.0, "binary": 1.0, "comma": 1.0, "times": 4.0}
+_SLASH = Sign("/", "binary")
+
+
+def width(box: Box) -> float:
+    """A little over the width in a Times-like mathematics font."""
+    match box:
+        case Symbol(name):
+            return width(spell(name))
+        case Letters(text, style):
+            return sum(map(_letter_width, text)) + (0.25 if style != "italic" else 0.04)
+        case Words(text):
+            return sum(map(_letter_width, text)) + 0.6
+        case Numeral(text):
+            return width(in_powers_of_ten(box)) if "e" in text.lower() else 0.51 * len(text)
+        case Sign(text, role):
+            return _SIGNS[role] + 0.9 * (role == "times" and bool(text))
+        case Row(inner):
+            return sum(map(width, inner))
+        case Fraction(above, below):
+            return max(width(above), width(below)) + 0.3
+        case Script(base, lower, upper):
+            return width(base) + 0.75 * max(width(part) for part in (lower, upper) if part) + 0.05
+        case Root(inside):
+            return width(inside) + 1.3
+        case Fence(inside):
+            return width(inside) + (1.5 if is_tall(inside) else 0.76)
+        case Grid(rows):
+            return sum(max(map(width, column)) + 1.0 for column in zip(*rows, strict=True))
+
+
+def is_tall(box: Box) -> bool:
+    return any(isinstance(part, Fraction | Grid | Root) for part in walk(box))
+
+
+def lines(box: Box, room: float = MEASURE) -> list[Box]:
+    """`box` as lines that fit in `room`, each broken at its outermost sign. Later lines leave room for an indent."""
+    if width(box) <= room:
+        return [box]
+    pieces = list(_pieces(box, room - INDENT - 2, 0))
+    found: list[Box] = []
+    while pieces:
+        count = _line_length(pieces, room - INDENT * bool(found) - 1)
+        first, *rest = (piece.box for piece in pieces[:count])
+        found.append(row(Sign("×", "binary") if found and has_sign(first, "times") else first, *rest))
+        pieces = pieces[count:]
+    return found
+
+
+@dataclass(frozen=True)
+class AlignedLine:
+    """`right` starts with its relation, unless it is the `continued` part of a broken one."""
+
+    left: Box | None
+    right: Box
+    continued: bool
+    width: float
+
+
+def aligned(equations: Sequence[tuple[Box, Sign, Box]], room: float = MEASURE) -> Iterator[AlignedLine]:
+    """Equations in two columns that meet at the relations. A very long left side goes in the right column."""
+    margin = max((width(left) for left, *_rest in equations if width(left) <= room / 3), default=0.0)
+    for left, relation, right in equations:
+        fits = width(left) <= room / 3
+        whole = row(relation, right) if fits else row(left, relation, right)
+        for at, line in enumerate(lines(whole, room - margin)):
+            continued = at > 0 and parts(line)[0] != relation
+            yield AlignedLine(
+                left if fits and not at else None, line, continued, margin + width(line) + INDENT * continued
+            )
+
+
+@dataclass(frozen=True)
+class _Piece:
+    box: Box
+    cost: float | None = None
+    """Of starting a line with this piece; `None` where that may not be done."""
+
+
+def _pieces(box: Box, room: float, depth: int) -> Iterator[_Piece]:
+    after_comma = False
+    for part in parts(box):
+        if isinstance(part, Sign):
+            breaks = part.role in _COSTS and part.role != "comma"
+            yield _Piece(part, _COSTS[part.role] + 5 * depth if breaks else None)
+        else:
+            first, *rest = _opened(part, room, depth) if width(part) > room else [_Piece(part)]
+            yield _Piece(first.box, _COSTS["comma"] + 5 * depth if after_comma else None)
+            yield from rest
+        after_comma = part == COMMA
+
+
+def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
+    """What cannot stand on one line, in a form that can be broken."""
+
+    def between(opening: str, inside: Box, closing: Box) -> list[_Piece]:
+        return [_Piece(Sign(opening)), *_pieces(inside, room, depth + 1), _Piece(closing)]
+
+    match box:
+        case Fence(inside, opening, closing):
+            return between(opening, inside, Sign("}" if opening == "{" else closing))
+        case Root(inside):
+            return between("[", inside, Script(Sign("]"), upper=row(ONE, Sign("/"), Numeral("2"))))
+        case Fraction(above, below) if width(below) <= room - 1:
+            rest = Fence(above, "[", "]") if has_sign(above, "binary", "tight") else above
+            return list(_pieces(row(Fraction(ONE, below), Sign("", "times"), rest), room, depth))
+        case Fraction(above, below):
+            return list(_pieces(row(Fence(above, "[", "]"), _SLASH, Fence(below, "[", "]")), room, depth))
+        case Script(base, None, upper) if upper and width(upper) > room / 2:
+            return list(_pieces(row(base, Sign("^"), Fence(upper)), room, depth))
+        case Script(Fence(inside, opening, closing), lower, upper):
+            return between(opening, inside, Script(Sign(closing), lower, upper))
+        case Grid(rows):
+            return list(_pieces(joined(COMMA, (row(*cells) for cells in rows)), room, depth))
+    return [_Piece(box)]
+
+
+def _line_length(pieces: list[_Piece], room: float) -> int:
+    """How many pieces go on the next line: the break that best weighs a full line against an outer sign."""
+    best, lowest, used = None, float("inf"), 0.0
+    for at, piece in enumerate(pieces):
+        if at > 1 and piece.cost is not None:
+            cost = piece.cost + 14 * (1 - min(used / room, 1)) ** 2
+            if cost <= lowest:
+                best, lowest = at, cost
+        used += width(piece.box)
+        if used > room and best is not None:
+            return best
+    return len(pieces)
+
+
+def fit_matrix(
+    rows: tuple[tuple[Box, ...], ...],
+    entry: Callable[[int, int], Box],
+    room: float,
+    measure: Callable[[Box], float] = width,
+    gap: float = 1.0,
+) -> tuple[tuple[tuple[Box, ...], ...] | None, list[tuple[Box, Box]]]:
+    """A matrix that fits, with its longest entries replaced by names, and what those names stand for.
+
+    When names do not make it fit, there is no matrix, and the list has every entry that is not zero.
+    """
+    cells = {(i, j): box for i, cells in enumerate(rows) for j, box in enumerate(cells)}
+    sizes = {place: measure(box) for place, box in cells.items()}
+    short = {place: min(size, measure(entry(*place))) for place, size in sizes.items()}
+    columns = [[(i, j) for i in range(len(rows))] for j in range(len(rows[0]))]
+    for longest in sorted({0.0, *sizes.values()}, reverse=True):
+        named = {place for place, size in sizes.items() if size > max(longest, short[place])}
+        widths = (max(short[place] if place in named else sizes[place] for place in column) for column in columns)
+        if sum(size + gap for size in widths) <= room:
+            shown = tuple(
+                tuple(entry(i, j) if (i, j) in named else box for j, box in enumerate(cells))
+                for i, cells in enumerate(rows)
+            )
+            return shown, [(entry(*place), cells[place]) for place in sorted(named)]
+    return None, [(entry(*place), box) for place, box in cells.items() if box != Numeral("0")]
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "MWmwΩΨΦ" or ord(letter) > 0x2E7F:
+        return 0.98
+    if letter in "IJijltr ι":
+        return 0.43
+    return 0.74 if letter.isupper() else 0.58

@@ -1,0 +1,49 @@
+"""How a typed name is printed: `sigma1` as σ₁, `muh` and `mu_h` as μ with h below, `campaign` as a word."""
+
+import re
+from functools import lru_cache
+
+from ambang.report.mathematics.boxes import COMMA, ZERO, Box, Fence, Letters, Numeral, Script, joined, row
+
+_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega varepsilon vartheta varphi varrho varpi Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = dict(zip(_NAMES.split(), "αβγδϵζηθικλμνξπρστυϕχψωεϑφϱϖΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+# After a Greek name, small letters are a subscript only while they are too few to make a word such as "number".
+_GREEK_NAME = re.compile(
+    "|".join(
+        rf"{name}(?=$|_|[A-Z0-9]|[a-z]{{1,{min(3, len(name) - 1 - (len(name) == 3))}}}\d*(?:$|_))"
+        for name in sorted(GREEK, key=len, reverse=True)
+    )
+)
+_LATIN_NAME = re.compile(r"[^\W\d_](?=[^\W\d_]?\d*$)|[^_]*?[^\W\d_](?=\d*$)(?!.*_)|[^_]+")
+
+
+@lru_cache(maxsize=4096)
+def split(name: str) -> tuple[str, str]:
+    """A name's letter or word, and its subscript."""
+    found = _GREEK_NAME.match(name) or _LATIN_NAME.match(name)
+    if not found or name.endswith("_") or "__" in name:
+        return name, ""
+    return GREEK.get(found[0], found[0]), name[found.end() :].removeprefix("_")
+
+
+def spell(name: str) -> Box:
+    if name.endswith("(0)"):
+        return row(spell(name[:-3]), Fence(ZERO))
+    base, lower = split(name)
+    letters = _letters(base)
+    return Script(letters, joined(COMMA, map(_subscript, lower.split("_")))) if lower else letters
+
+
+def _subscript(text: str) -> Box:
+    runs = re.findall(r"\d+|\D+", text)
+    return row(*(Numeral(run) if run.isdigit() else _letters(GREEK.get(run, run), longest=2) for run in runs))
+
+
+def _letters(text: str, longest: int = 1) -> Box:
+    """Single letters lean; words and capital Greek letters stand upright, as in TeX."""
+    if len(text) > longest or text in "ΓΔΘΛΞΠΣΥΦΨΩ":
+        return Letters(text, "upright")
+    return row(*map(Letters, text))

@@ -1,0 +1,106 @@
+"""The direction of the bifurcation at R0 = 1, by the centre manifold."""
+
+from collections.abc import Iterator
+
+from ambang.analysis.results import CentreManifold
+from ambang.model.translation import _
+from ambang.report.document import Block, Equations, Line, Paragraph, Section
+from ambang.report.mathematics.boxes import (
+    COMMA,
+    EQUALS,
+    ONE,
+    STAR,
+    TIMES,
+    ZERO,
+    Box,
+    Letters,
+    Script,
+    Sign,
+    Symbol,
+    joined,
+    row,
+)
+from ambang.report.mathematics.typesetting import partial
+from ambang.report.subject import R0, Subject, entry, is_known
+from ambang.report.text import Citation, Text, say, text
+from ambang.report.wording import R0_BELOW
+
+AT_THRESHOLD = row(R0, EQUALS, ONE)
+
+
+def bifurcation(subject: Subject) -> Iterator[Block]:
+    centre, direction = subject.analysis.centre_manifold, subject.analysis.bifurcation
+    names = subject.letter("a", "A"), subject.letter("b", "B")
+    blocks = [*(_coefficients(subject, centre, *names) if centre else ())]
+    if conclusion := _conclusion(direction, centre, *names):
+        blocks.append(Paragraph(conclusion))
+    if blocks:
+        yield Section(say(_("The bifurcation at {threshold}"), threshold=AT_THRESHOLD), tuple(blocks), "bifurcation")
+
+
+def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> Iterator[Block]:
+    parameter = Symbol(centre.parameter) if centre.parameter else subject.letter("phi", "theta", "kappa")
+    sentence = _("Take {parameter} as the bifurcation parameter. {threshold} at")
+    if not centre.parameter:
+        sentence = _("Multiply all new infections by a factor {parameter}. {threshold} at")
+    yield Paragraph(say(sentence, parameter=parameter, threshold=AT_THRESHOLD))
+    yield Equations((subject.stated(Script(parameter, upper=STAR), centre.at),))
+    right, left = subject.letter("w", "W", "y"), subject.letter("v", "z", "u", "Z")
+    vectors = [
+        subject.stated(Script(letter, Symbol(name)), part)
+        for letter, vector in ((right, centre.right), (left, centre.left))
+        for name, part in vector.items()
+        if is_known(part) and entry(part) != ZERO
+    ]
+    if subject.full and vectors:
+        sentence = _(
+            "There the Jacobian at the disease-free equilibrium has a zero eigenvalue. Its right and left null "
+            "vectors {right} and {left} have these components that are not zero:"
+        )
+        yield Paragraph(say(sentence, right=right, left=left))
+        yield Equations(tuple(vectors), packed=True)
+    lines = subject.stated(a, centre.a), subject.stated(b, centre.b)
+    if subject.full:
+        rate, state = subject.letter("f", "g", "G"), subject.letter("x", "y", "X")
+        sentence = _(
+            "With {rates} for the rate of the compartment {state}, the centre-manifold coefficients {work} are"
+        )
+        k = Letters("k")
+        yield Paragraph(say(sentence, rates=Script(rate, k), state=Script(state, k), work=Citation("centre-manifold")))
+        sums = _sums(rate, state, right, left, parameter)
+        lines = tuple(
+            Line(line.left, row(meaning, EQUALS, line.right)) for line, meaning in zip(lines, sums, strict=True)
+        )
+    else:
+        yield Paragraph(text(_("The centre-manifold coefficients of Castillo-Chavez and Song are")))
+    yield Equations(lines)
+
+
+def _sums(rate: Box, state: Box, right: Box, left: Box, parameter: Box) -> tuple[Box, Box]:
+    k, i, j = map(Letters, "kij")
+
+    def total(*indices: Box, by: Box) -> Box:
+        weights = (Script(left, k), *(Script(right, index) for index in indices))
+        sign = Script(Sign("∑"), joined(COMMA, (k, *indices)))
+        return joined(TIMES, (sign, *weights, partial(Script(rate, k), Script(state, i), by)))
+
+    return total(i, j, by=Script(state, j)), total(i, by=parameter)
+
+
+def _conclusion(direction: str | None, centre: CentreManifold | None, a: Box, b: Box) -> Text:
+    if direction == "forward":
+        sentence = _("The bifurcation is forward: a stable endemic equilibrium appears as {R0} rises through 1.")
+    elif direction == "backward":
+        sentence = _(
+            "The bifurcation is backward: an unstable endemic equilibrium exists just below the threshold, "
+            "so {below} does not by itself end the disease."
+        )
+    elif centre and centre.a.value is None:
+        sentence = _(
+            "With {b} positive, the bifurcation is forward where {a} is negative and backward where it is positive."
+        )
+    elif centre:
+        sentence = _("These coefficients do not decide the direction of the bifurcation.")
+    else:
+        return ()
+    return say(sentence, below=R0_BELOW, a=a, b=b)

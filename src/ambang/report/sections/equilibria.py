@@ -1,0 +1,137 @@
+"""The equilibria: their formulas, when they exist, and their values."""
+
+from collections.abc import Iterator, Sequence
+
+from ambang.analysis.results import Equilibrium, ForcePolynomial
+from ambang.model.translation import _
+from ambang.report.document import Block, Equations, Line, Paragraph, Section, Table
+from ambang.report.mathematics.boxes import EQUALS, PLUS, TIMES, ZERO, Box, Numeral, Script, Symbol, joined, row
+from ambang.report.mathematics.numbers import number
+from ambang.report.mathematics.typesetting import raised, typeset
+from ambang.report.subject import Subject, entry, starred
+from ambang.report.text import Reference, Text, listed, say, separated, text
+from ambang.report.wording import character, positive
+
+COLUMNS = 4
+
+
+def equilibria(subject: Subject) -> Iterator[Block]:
+    analysis = subject.analysis
+    if analysis.time_course and not analysis.equilibria:
+        return
+    blocks: list[Block] = [Paragraph(_count(subject)), *_values(subject)]
+    points = (*analysis.equilibria, *analysis.absent)
+    for point in points:
+        if point.closed_form:
+            blocks += _closed_form(subject, point)
+        elif point.polynomial:
+            kin = [other for other in points if _same_polynomial(point, other)]
+            if kin[0] is point:
+                blocks += _by_polynomial(subject, kin, point.polynomial)
+    yield Section(text(_("Equilibria")), tuple(blocks), "equilibria")
+
+
+def title_of(subject: Subject, points: Sequence[Equilibrium]) -> Text:
+    title = _("The endemic equilibria {name}") if len(points) > 1 else _("The endemic equilibrium {name}")
+    if points[0].kind == "disease-free":
+        title = _("The disease-free equilibrium {name}") if subject.analysis.infected else _("The equilibrium {name}")
+    return say(title, name=listed(map(subject.name_of, points)))
+
+
+def _count(subject: Subject) -> Text:
+    analysis = subject.analysis
+    count = sum(point.state is not None for point in analysis.equilibria)
+    if analysis.equilibria and not count:
+        return say(_("Setting every rate of change to zero gives these equilibria."))
+    if not count:
+        return say(
+            _("There is no equilibrium without negative components.")
+            if analysis.complete
+            else _("No equilibrium was found.")
+        )
+    if analysis.complete:
+        sentence = _(
+            "Equilibria with no negative component at these values: {count}. It is proved that there are no others."
+        )
+    else:
+        sentence = _("Equilibria with no negative component found at these values: {count}. There may be others.")
+    pointer = say(_("{table} gives them."), table=Reference("equilibria-0")) if subject.full else ()
+    return separated(" ", [say(sentence, count=count), pointer])
+
+
+def _values(subject: Subject) -> Iterator[Block]:
+    points = [point for point in subject.analysis.equilibria if point.state]
+    kinds = {"disease-free": _("disease-free") if subject.analysis.infected else "", "endemic": _("endemic")}
+    for start in range(0, len(points), COLUMNS):
+        group = points[start : start + COLUMNS]
+        states = [point.state or {} for point in group]
+        rows = [(text(Symbol(name)), *(text(state[name]) for state in states)) for name in states[0]]
+        rows.append((text(_("Stability")), *(text(character(point)) for point in group)))
+        header = (text(_("Compartment")), *(text(subject.name_of(point), " ", kinds[point.kind]) for point in group))
+        caption = text(_("Equilibria at the model's values."))
+        yield Table(caption, header, tuple(rows), "l" + "r" * len(group), f"equilibria-{start}")
+
+
+def _closed_form(subject: Subject, point: Equilibrium) -> Iterator[Block]:
+    parts = point.closed_form or {}
+    lines = [Line(starred(name), entry(part)) for name, part in parts.items() if entry(part) != ZERO]
+    if empty := [starred(name) for name, part in parts.items() if entry(part) == ZERO]:
+        lines.append(Line(empty[0], joined(EQUALS, [*empty[1:], ZERO])))
+    yield Section(title_of(subject, [point]), (Equations(tuple(lines)), *_existence(subject, point)))
+
+
+def _existence(subject: Subject, point: Equilibrium) -> Iterator[Block]:
+    sentences = []
+    if point.exists_if:
+        sentences.append(say(_("It exists when {conditions}."), conditions=listed(map(positive, point.exists_if))))
+    elif point.exists_if is not None and subject.full:
+        sentences.append(say(_("It exists for all parameter values in their ranges.")))
+    if any(point is other for other in subject.analysis.absent):
+        sentences.append(say(_("It does not exist at the model's values.")))
+    if sentences:
+        yield Paragraph(separated(" ", sentences))
+
+
+def _same_polynomial(first: Equilibrium, second: Equilibrium) -> bool:
+    one, other = first.polynomial, second.polynomial
+    if second.closed_form or not (one and other):
+        return False
+    return (one.variable, one.coefficients, one.state) == (other.variable, other.coefficients, other.state)
+
+
+def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: ForcePolynomial) -> Iterator[Block]:
+    unknown, letter = Symbol(polynomial.variable), subject.letter("c", "b", "C", "B")
+    degree = len(polynomial.coefficients) - 1
+    names = [Script(letter, Numeral(str(power))) for power in range(degree, -1, -1)]
+    blocks: list[Block] = []
+    if polynomial.meaning and typeset(polynomial.meaning) != unknown:
+        blocks += [
+            Paragraph(text(_("At equilibrium, write"))),
+            Equations((Line(unknown, typeset(polynomial.meaning)),)),
+        ]
+    blocks += [
+        Paragraph(say(_("{unknown} is a positive root of"), unknown=unknown)),
+        Equations((Line(power_sum(names, unknown), ZERO),)),
+        Paragraph(text(_("with"))),
+        Equations(tuple(map(subject.stated, names, polynomial.coefficients))),
+    ]
+    if subject.full or all(map(subject.has_room_for, polynomial.state.values())):
+        blocks.append(Paragraph(text(_("In terms of the root, the compartments are"))))
+        blocks.append(Equations(tuple(Line(starred(name), typeset(part)) for name, part in polynomial.state.items())))
+    roots = [
+        say(_("{root} for {point}"), root=row(unknown, EQUALS, number(root)), point=subject.name_of(point))
+        for point in points
+        if point.polynomial and (root := point.polynomial.root) is not None
+    ]
+    if roots:
+        blocks.append(Paragraph(say(_("At the model's values, {roots}."), roots=listed(roots))))
+    yield Section(title_of(subject, points), (*blocks, *_existence(subject, points[0])))
+
+
+def power_sum(coefficients: Sequence[Box | None], unknown: Box) -> Box:
+    """A polynomial from its highest power down. A coefficient of `None` is 1."""
+    terms = []
+    for power, coefficient in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
+        variable = raised(unknown, Numeral(str(power))) if power > 1 else unknown if power else None
+        terms.append(joined(TIMES, filter(None, (coefficient, variable))))
+    return joined(PLUS, terms)

@@ -1,0 +1,108 @@
+"""The next-generation matrix, R0 with its routes and strains, and the effective number."""
+
+from collections.abc import Iterator, Mapping
+
+from ambang.analysis import results
+from ambang.analysis.results import NextGeneration
+from ambang.model.formula import Formula
+from ambang.model.translation import _
+from ambang.report.document import Block, Equations, Line, Matrix, Paragraph, Section
+from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Letters, Script, Symbol, Words, joined, row
+from ambang.report.mathematics.numbers import number, percentage
+from ambang.report.mathematics.typesetting import applied, typeset
+from ambang.report.subject import R0, Subject, entry, is_known, starred
+from ambang.report.text import Citation, listed, say, text
+from ambang.report.wording import reproduction_number
+
+F, V, K = (Letters(letter, "bold") for letter in "FVK")
+V_INVERSE = Script(V, upper=number(-1))
+BRIEF_ROWS = 6
+
+
+def reproduction(subject: Subject) -> Iterator[Block]:
+    analysis, generation = subject.analysis, subject.analysis.next_generation
+    blocks: list[Block] = []
+    if generation and subject.full:
+        blocks += _split(subject, generation)
+    if generation and (subject.full or len(generation.F) <= BRIEF_ROWS):
+        blocks += _matrices(subject, generation)
+    if is_known(analysis.r0) and not analysis.time_course:
+        blocks += _number(subject, generation)
+    blocks += _effective(subject)
+    if blocks:
+        yield Section(text(_("The basic reproduction number")), tuple(blocks), "reproduction")
+
+
+def _split(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
+    new, other = Letters("F", "script"), Letters("V", "script")
+    sentence = _(
+        "The next-generation method {work} writes the rate of each infected compartment as new infections {new} "
+        "less other transitions {other}:"
+    )
+    yield Paragraph(say(sentence, work=Citation("next-generation"), new=new, other=other))
+    names = subject.analysis.infected
+    yield Equations((*_terms(new, generation.new_infections, names), *_terms(other, generation.transitions, names)))
+
+
+def _terms(letter: Box, terms: Mapping[str, Formula], names: tuple[str, ...]) -> Iterator[Line]:
+    for name in names:
+        yield Line(Script(letter, Symbol(name)), typeset(terms[name]) if name in terms else ZERO)
+
+
+def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
+    if not generation.F:
+        if not subject.analysis.time_course:
+            yield Paragraph(say(_("Their derivatives {F} and {V} are too large to print."), F=F, V=V))
+        return
+    order = Fence(joined(COMMA, map(Symbol, subject.analysis.infected)))
+    state = {name: part for name, part in generation.state.items() if is_known(part) and entry(part) != ZERO}
+    if subject.full and state:
+        yield Paragraph(text(_("At the disease-free state, the compartments that are not empty hold")))
+        yield Equations(tuple(subject.stated(starred(name), part) for name, part in state.items()), packed=True)
+        yield Paragraph(say(_("There, the derivatives of the two parts with respect to {order} are"), order=order))
+    else:
+        yield Paragraph(say(_("New infections {F} and transitions {V}, in the order {order}:"), F=F, V=V, order=order))
+    yield _matrix(F, Letters("F", "bold"), generation.F)
+    yield _matrix(V, Letters("V", "bold"), generation.V)
+    if subject.full and generation.V_inverse and generation.K:
+        yield Paragraph(say(_("The inverse of {V} and the next-generation matrix are"), V=V))
+        yield _matrix(V_INVERSE, V_INVERSE, generation.V_inverse)
+        yield _matrix(row(K, EQUALS, F, V_INVERSE), K, generation.K)
+
+
+def _matrix(name: Box, letter: Box, rows: results.Matrix) -> Matrix:
+    return Matrix(name, letter, tuple(tuple(map(entry, cells)) for cells in rows))
+
+
+def _number(subject: Subject, generation: NextGeneration | None) -> Iterator[Block]:
+    r0 = subject.analysis.r0
+    yield Paragraph(say(_("{R0} is the spectral radius of {product}:"), product=row(F, V_INVERSE)))
+    yield Equations((subject.stated(R0, r0, reproduction_number(r0)),), "R0")
+    if generation and generation.strains:
+        yield Paragraph(say(_("Each strain or group sustains its own chain of infection. {R0} is the largest of")))
+        strains = ((_part(strain.compartments), strain.number) for strain in generation.strains)
+        yield Equations(tuple(subject.stated(name, part, reproduction_number(part)) for name, part in strains))
+    routes = {name: part for name, part in (generation.routes if generation else {}).items() if is_known(part)}
+    if len(routes) > 1:
+        yield Paragraph(say(_("Split by the compartment that does the infecting, {R0} is the sum of")))
+        yield Equations(tuple(subject.stated(_part((name,)), part) for name, part in routes.items()))
+        if r0.value and len(routes) <= 8 and all(part.value is not None for part in routes.values()):
+            shares = (
+                say(_("{share} by {name}"), share=percentage((part.value or 0) / r0.value), name=Symbol(name))
+                for name, part in routes.items()
+            )
+            yield Paragraph(say(_("The shares are {shares}."), shares=listed(shares)))
+
+
+def _part(names: tuple[str, ...]) -> Box:
+    """R0 with the compartments that it belongs to above it."""
+    shown: list[Box] = [*map(Symbol, names[:4]), *[Words("…")] * (len(names) > 4)]
+    return Script(R0, upper=Fence(joined(COMMA, shown)))
+
+
+def _effective(subject: Subject) -> Iterator[Block]:
+    effective = subject.analysis.effective_r0
+    if is_known(effective):
+        yield Paragraph(text(_("With the initial values in place of the disease-free state, the effective number is")))
+        name = applied(Script(Letters("R"), Letters("eff", "upright")), ZERO)
+        yield Equations((subject.stated(name, effective, reproduction_number(effective)),))

@@ -1,0 +1,96 @@
+"""Local stability: the Jacobian, its characteristic polynomial and eigenvalues at each equilibrium."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ambang.analysis import results
+from ambang.analysis.results import Equilibrium
+from ambang.model.translation import _
+from ambang.report.document import Block, Matrix, Paragraph, Section
+from ambang.report.mathematics.boxes import COMMA, Box, Fence, Letters, Symbol, joined
+from ambang.report.mathematics.numbers import complex_number
+from ambang.report.mathematics.typesetting import applied
+from ambang.report.sections.characteristic import characteristic_polynomial
+from ambang.report.sections.equilibria import title_of
+from ambang.report.subject import Subject, entry, is_known
+from ambang.report.text import Text, listed, say, separated, text
+from ambang.report.wording import character, when
+
+J = Letters("J", "bold")
+MOST_ROWS = 16
+"""A larger Jacobian would take pages that nobody checks by hand."""
+MOST_EIGENVALUES = 16
+
+
+def stability(subject: Subject) -> Iterator[Block]:
+    analysis = subject.analysis
+    blocks: list[Block] = []
+    for point in (*analysis.equilibria, *analysis.absent):
+        if inner := tuple(_at(subject, point)):
+            blocks.append(Section(title_of(subject, [point]), inner))
+    if subject.full and blocks and _printable(analysis.jacobian):
+        order = Fence(joined(COMMA, map(Symbol, analysis.variables)))
+        sentence = _(
+            "An equilibrium is locally asymptotically stable when every eigenvalue of the Jacobian there has a "
+            "negative real part. In the order {order}, the Jacobian is"
+        )
+        blocks[:0] = [Paragraph(say(sentence, order=order)), _matrix(J, analysis.jacobian)]
+    if blocks:
+        yield Section(text(_("Local stability")), tuple(blocks), "stability")
+
+
+def _printable(rows: results.Matrix) -> bool:
+    return 0 < len(rows) <= MOST_ROWS and all(is_known(cell) for cells in rows for cell in cells)
+
+
+def _matrix(name: Box, rows: results.Matrix) -> Matrix:
+    return Matrix(name, J, tuple(tuple(map(entry, cells)) for cells in rows))
+
+
+def _at(subject: Subject, point: Equilibrium) -> Iterator[Block]:
+    name = subject.name_of(point)
+    if subject.full and _printable(point.jacobian):
+        yield Paragraph(say(_("At {point} the Jacobian is"), point=name))
+        yield _matrix(applied(J, name), point.jacobian)
+    yield from characteristic_polynomial(subject, point)
+    if conclusion := separated(" ", [_eigenvalues(point), _outcome(point, name), _condition(point, name)]):
+        yield Paragraph(conclusion)
+
+
+def _eigenvalues(point: Equilibrium) -> Text:
+    if not point.eigenvalues:
+        return ()
+    counts = Counter(value for value in point.eigenvalues if value.imag >= 0)
+    values = sorted(counts, key=lambda value: -value.real)
+    items = [text(complex_number(value, with_conjugate=True), _times(counts[value])) for value in values]
+    if len(items) > MOST_EIGENVALUES:
+        sentence = _("Of the {count} eigenvalues, those furthest to the right are {values}.")
+        return say(sentence, count=len(point.eigenvalues), values=listed(items[:6]))
+    if len(point.eigenvalues) == 1:
+        return say(_("The eigenvalue is {values}."), values=items[0])
+    return say(_("The eigenvalues are {values}."), values=listed(items))
+
+
+def _times(count: int) -> str:
+    return "" if count == 1 else " " + (_("(twice)") if count == 2 else _("({count} times)").format(count=count))
+
+
+def _outcome(point: Equilibrium, name: Box) -> Text:
+    if point.stability is None:
+        return ()
+    sentence = {
+        "stable": _("Every real part is negative, so {point} is locally asymptotically stable ({type})."),
+        "unstable": _("A real part is positive, so {point} is unstable ({type})."),
+        "marginal": _("The largest real part is exactly 0, so the eigenvalues do not decide: {point} is marginal."),
+    }[point.stability]
+    return say(sentence, point=name, type=character(point))
+
+
+def _condition(point: Equilibrium, name: Box) -> Text:
+    if point.stable_when is None:
+        return ()
+    sentence = {
+        "always": _("It is proved that {point} is locally stable wherever it exists."),
+        "never": _("It is proved that {point} is never locally stable."),
+    }.get(point.stable_when, _("It is proved that {point} is locally stable exactly when {condition}."))
+    return say(sentence, point=name, condition=when(point.stable_when))

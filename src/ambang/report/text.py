@@ -1,0 +1,61 @@
+"""Running text: plain words with mathematics, cross-references and citations among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from string import Formatter
+
+from ambang.model.translation import _
+from ambang.report.mathematics.boxes import Box, Symbol
+from ambang.report.mathematics.numbers import number
+
+
+@dataclass(frozen=True)
+class Code:
+    """Something to type."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Prints as "(3)", "Table 2", "Figure 1" or "Section 4"."""
+
+    label: str
+
+
+@dataclass(frozen=True)
+class Citation:
+    """A key of `references.WORKS`. The report lists the works that it cites, and the terminal leaves them out."""
+
+    key: str
+
+
+Inline = str | Box | Code | Reference | Citation
+Text = tuple[Inline, ...]
+Field = Inline | Text | float
+
+
+def say(sentence: str, /, **fields: Field) -> Text:
+    """A translated sentence with its fields filled in. `{R0}` is always known, and a float is rounded for reading."""
+    fields = {"R0": Symbol("R0"), **fields}
+    pieces = Formatter().parse(sentence)
+    return text(*(part for words, name, *_format in pieces for part in (words, fields[name] if name else "")))
+
+
+def text(*fields: Field) -> Text:
+    flat = (part for field in fields for part in (field if isinstance(field, tuple) else (field,)))
+    return tuple(number(part) if isinstance(part, float | int) else part for part in flat if part != "")
+
+
+def separated(separator: str, items: Iterable[Field]) -> Text:
+    return text(*[part for item in items if item != () for part in (separator, item)][1:])
+
+
+def listed(items: Iterable[Field]) -> Text:
+    """ "A, B and C"."""
+    *most, last = items
+    return say(_("{most} and {last}"), most=separated(", ", most), last=last) if most else text(last)
+
+
+def symbols(names: Iterable[str]) -> Text:
+    return listed(map(Symbol, names))
