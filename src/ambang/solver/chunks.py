@@ -1,0 +1,61 @@
+"""One chunk of runs, each handed on to the method that suits it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambang.solver.native.driver import MethodName
+from ambang.solver.native.frame import SUMMARY
+from ambang.solver.native.kernel import Job, kernel_for
+from ambang.solver.plan import Plan
+from ambang.solver.system import TINY, Status
+from ambang.solver.tape import Array
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How each run of a chunk ended. `summary` has the rows named in `SUMMARY`, and `states` is states x runs."""
+
+    summary: Mapping[str, Array]
+    states: Array
+    peaks: Mapping[int, tuple[Array, Array]]
+    stiff: Mask
+    sliding: Mask
+
+    @property
+    def failed(self) -> Mask:
+        return np.not_equal(self.summary["status"], Status.FINISHED)
+
+
+def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array) -> Ending:
+    """Fills `recorded` (states x runs x times). A run that needs another method starts again with it from t = 0."""
+    method: MethodName = "explicit" if plan.request.step is None else "rk4"
+    ends = kernel_for(plan.system, method).run(job, plan.starting_rows(values), recorded)
+
+    def retry(causes: list[Status], *, ramps: bool) -> Mask:
+        chosen = np.any([ends[0] == cause for cause in causes], axis=0) & (method == "explicit")
+        if chosen.any() and not job.halt[0]:
+            other = plan.with_ramps if ramps else plan
+            again = np.empty((len(recorded), int(chosen.sum()), job.times.size))
+            starts = other.starting_rows({name: column[chosen] for name, column in values.items()})
+            ends[:, chosen] = kernel_for(other.system, "stiff").run(job, starts, again)
+            recorded[:, chosen] = again
+        return np.asarray(chosen)
+
+    stiff = retry([Status.STIFF, Status.STUCK, Status.TOO_SLOW], ramps=False)
+    sliding = retry([Status.CHATTERING], ramps=True)
+    states, peaks = np.split(ends[len(SUMMARY) :], [len(plan.states)])
+    summary = dict(zip(SUMMARY, ends, strict=False))
+    for by_run in (recorded.swapaxes(0, 1), states.T):
+        _flush(by_run, summary["sank"] > 0)
+    by_row = {row: (peaks[2 * at], peaks[2 * at + 1]) for at, row in enumerate(job.peaks)}
+    return Ending(summary, states, by_row, stiff | sliding, sliding)
+
+
+def _flush(by_run: Array, runs: Mask) -> None:
+    if runs.any():
+        by_run[runs] = np.where(abs(by_run[runs]) < TINY, 0, by_run[runs])

@@ -1,0 +1,196 @@
+"""SymPy expressions written onto a tape."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import reduce
+
+import sympy
+
+from ambang.model.diagnostics import Diagnostic, ModelError
+from ambang.model.translation import _
+from ambang.solver.tape import Tape, Varies
+
+LAYER = 1e-7
+"""Width of the ramp that stands in for a jump during sliding, relative to the threshold."""
+LAYER_AT_ZERO = 1e-10
+"""The same for a threshold of zero, relative to the population."""
+
+_HOLDS = {"<": (1, 0, 0), "<=": (1, 1, 0), "==": (0, 1, 0), "!=": (1, 0, 1), ">=": (0, 1, 1), ">": (0, 0, 1)}
+_LARGEST_UNROLLED_POWER = 1 << 20
+
+
+class Lowering:
+    """Writes expressions onto `tape`; `meaning` gives the node of a name.
+
+    With `population` (a node), jumps that depend on the state become steep ramps. A solution that slides along a
+    threshold then stays inside the ramp, and tends to Filippov's solution as the ramp narrows.
+    """
+
+    def __init__(self, tape: Tape, meaning: Callable[[str], int], population: int | None = None) -> None:
+        self._tape, self._meaning, self._population = tape, meaning, population
+        self._known: dict[sympy.Basic, int] = {}
+        self.landmarks: list[int] = []
+        """Jumps that mark where a smooth function of time may do something brief. Steps end on them."""
+
+    def __call__(self, expr: sympy.Basic) -> int:
+        if (place := self._known.get(expr)) is None:
+            place = self._known[expr] = self._lower(expr)
+        return place
+
+    def truth(self, condition: sympy.Basic) -> int:
+        return self._choose(condition, self._tape.number(1), self._tape.number(0))
+
+    def _lower(self, expr: sympy.Basic) -> int:
+        if expr.is_Symbol:
+            return self._meaning(expr.name)
+        if expr.is_Atom:
+            return self._tape.number(_as_float(expr))
+        if expr.is_Add:
+            return self._sum(expr.args)
+        if expr.is_Mul or (expr.is_Pow and expr.exp.is_Number and expr.exp.is_negative):
+            return self._product(sympy.Mul.make_args(expr))
+        if expr.is_Pow:
+            return self._power(expr.base, expr.exp)
+        if isinstance(expr, sympy.Piecewise):
+            place = self._tape.number(math.nan)
+            for value, condition in reversed(expr.args):
+                place = self._choose(condition, self(value), place)
+            return place
+        return self._call(expr)
+
+    def _chain(self, operation: str, places: Iterable[int]) -> int:
+        """Constants are combined first, so that they are computed once for a run and not at each step."""
+        ordered = sorted(places, key=self._tape.varies.__getitem__)
+        return reduce(lambda first, second: self._tape.apply(operation, first, second), ordered)
+
+    def _sum(self, terms: tuple[sympy.Expr, ...]) -> int:
+        tape = self._tape
+        if len(terms) == 2 and terms[0].is_Number and isinstance(power := -terms[1] / terms[0], sympy.exp):
+            # 1 - exp(-k*I) would be all rounding error when I is tiny.
+            self(power)
+            return tape.apply("mul", self(-terms[0]), tape.apply("expm1", self(power.exp)))
+        return self._chain("add", map(self, terms))
+
+    def _product(self, factors: tuple[sympy.Expr, ...]) -> int:
+        above, below = [], []
+        for factor in factors:
+            if factor.is_Rational and abs(factor.p) == 1 and 1 < factor.q < 2**53:
+                below.append(self._tape.number(factor.p * factor.q))
+            elif factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
+                below.append(self._power(factor.base, -factor.exp))
+            else:
+                above.append(self(factor))
+        top = self._chain("mul", above or [self._tape.number(1)])
+        return self._tape.apply("div", top, self._chain("mul", below)) if below else top
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> int:
+        tape, place = self._tape, self(base)
+        if tape.varies[place] == Varies.WITH_TIME and not base.is_Symbol:
+            self.landmarks.append(tape.apply("sign", place))
+        if exponent is sympy.S.Half:
+            return tape.apply("sqrt", place)
+        if not (exponent.is_Integer and 0 < exponent < _LARGEST_UNROLLED_POWER):
+            if tape.varies[self(exponent)] == Varies.WITH_TIME:
+                self._mark_levels(tape.apply("mul", self(exponent), tape.apply("log", place)))
+            return tape.apply("pow", place, self(exponent))
+        result = place
+        for bit in bin(int(exponent))[3:]:
+            result = tape.apply("square", result)
+            if bit == "1":
+                result = tape.apply("mul", result, place)
+        return result
+
+    def _call(self, expr: sympy.Basic) -> int:
+        tape, name = self._tape, type(expr).__name__
+        if name not in ("Max", "Min", "Abs", "floor", "ceiling", "Mod", "re", "exp", "log", "sin", "cos", "tanh"):
+            return self._rewritten(expr)
+        first, *rest = map(self, expr.args)
+        match name:
+            case "Max" | "Min":
+                return reduce(tape.larger if name == "Max" else tape.smaller, rest, first)
+            case "Abs":
+                return tape.apply("pick", tape.apply("sign", first), tape.apply("neg", first), first, first)
+            case "floor":
+                return self._floor(first)
+            case "ceiling":
+                return tape.apply("neg", self._floor(tape.apply("neg", first)))
+            case "Mod":
+                whole = self._floor(tape.apply("div", first, rest[0]))
+                return tape.apply("sub", first, tape.apply("mul", rest[0], whole))
+            case "re":  # SymPy writes abs(exp(x)) as exp(re(x))
+                return first
+            case "sin" | "cos" if tape.varies[first] == Varies.WITH_TIME:
+                self.landmarks.append(tape.apply("floor", tape.apply("div", first, tape.number(math.pi / 2))))
+            case "exp" | "tanh" if tape.varies[first] == Varies.WITH_TIME or _has_bump(expr.args[0]):
+                self._mark_levels(first)
+        return tape.apply(name, first)
+
+    def _rewritten(self, expr: sympy.Basic) -> int:
+        """Functions that the model language lacks but SymPy's own simplification brings in."""
+        if isinstance(expr, sympy.im):
+            return self._tape.number(0)
+        for plainer in (expr.rewrite(sympy.Piecewise), expr.rewrite(sympy.exp)):
+            if not plainer.has(expr.func, sympy.I):
+                return self(plainer)
+        message = _("The solver cannot compute '{formula}'.").format(formula=expr)
+        hint = _("Write it with exp, log, sqrt, sin, cos, tanh, abs, min, max, floor, mod and if.")
+        raise ModelError(Diagnostic("unsupported-function", message, hint))
+
+    def _mark_levels(self, exponent: int) -> None:
+        """A landmark at each change of 4 in an exponent between -18 and 18, beyond which nothing is left to see."""
+        tape = self._tape
+        scaled = tape.apply("clip", tape.apply("div", exponent, tape.number(20)))
+        level = tape.apply("add", tape.apply("mul", scaled, tape.number(5)), tape.number(0.5))
+        self.landmarks.append(tape.apply("floor", level))
+
+    def _floor(self, place: int) -> int:
+        tape = self._tape
+        whole = tape.apply("floor", place)
+        if self._population is None or tape.varies[place] != Varies.WITH_STATE:
+            return whole
+        ramp = tape.apply("div", tape.apply("sub", place, whole), tape.number(LAYER))
+        return tape.apply("add", whole, tape.apply("sub", tape.smaller(ramp, tape.number(1)), tape.number(1)))
+
+    def _choose(self, condition: sympy.Basic, then: int, otherwise: int) -> int:
+        if condition is sympy.true or condition is sympy.false:
+            return then if condition else otherwise
+        if condition.is_Relational:
+            return self._compare(condition, then, otherwise)
+        if isinstance(condition, sympy.And):
+            return reduce(lambda inner, part: self._choose(part, inner, otherwise), condition.args, then)
+        if isinstance(condition, sympy.Or):
+            return reduce(lambda inner, part: self._choose(part, then, inner), condition.args, otherwise)
+        return self._choose(condition.to_nnf(), then, otherwise)
+
+    def _compare(self, relation: sympy.Basic, then: int, otherwise: int) -> int:
+        """`I > c` and `c >= I` share one switch, so that they always agree."""
+        tape, gap = self._tape, relation.lhs - relation.rhs
+        below, level, above = (then if holds else otherwise for holds in _HOLDS[relation.rel_op])
+        if gap.could_extract_minus_sign():
+            gap, below, above = -gap, above, below
+        sign = tape.apply("sign", self(gap))
+        if self._population is None or tape.varies[sign] != Varies.WITH_STATE or below == above:
+            return tape.apply("pick", sign, below, level, above)
+        if gap.is_Add:
+            squares = self._chain("add", [tape.number(1e-280), *(tape.apply("square", self(x)) for x in gap.args)])
+            width = tape.apply("mul", tape.number(LAYER), tape.apply("sqrt", squares))
+        else:
+            width = tape.apply("mul", tape.number(LAYER_AT_ZERO), self._population)
+        share = tape.apply("div", self(gap), width)
+        ramp = tape.apply("add", below, tape.apply("mul", share, tape.apply("sub", above, below)))
+        beyond = tape.apply("sign", tape.apply("sub", self(gap), width))
+        return tape.apply("pick", sign, below, ramp, tape.apply("pick", beyond, ramp, above, above))
+
+
+def _has_bump(exponent: sympy.Expr) -> bool:
+    """Whether it is like `-(x - 100)^2`, which is a pulse when the compartment `x` serves as a clock."""
+    return any(power.base.is_Add and power.exp.is_positive for power in exponent.atoms(sympy.Pow))
+
+
+def _as_float(number: sympy.Basic) -> float:
+    try:
+        return float(number.p / number.q if number.is_Rational else number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+    except TypeError:
+        return math.nan

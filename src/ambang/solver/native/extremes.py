@@ -1,0 +1,105 @@
+"""Peaks between output times, and the moment at which a compartment goes below zero."""
+
+import math
+from collections.abc import Sequence
+
+from ambang.solver.native.frame import DEGREE, Frame, derivative, horner
+from ambang.solver.native.ir import Memory, Value, combine
+
+PIECES = 4
+HALVINGS = 32
+# The coefficients of x to x^4 in the polynomial through 0 and the values at x = 1/4, 1/2, 3/4 and 1.
+_FIT = (
+    (16, -12, 16 / 3, -1),
+    (-208 / 3, 76, -112 / 3, 22 / 3),
+    (96, -128, 224 / 3, -16),
+    (-128 / 3, 64, -128 / 3, 32 / 3),
+)
+
+
+class Extremes:
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+        watched = len(frame.system.watched)
+        self.values, self.times = frame.allocate(frame.size + watched), frame.allocate(frame.size + watched)
+        self._samples = frame.allocate(watched * (DEGREE + 1))
+        self._initial = frame.allocate(frame.size)
+
+    def begin(self) -> None:
+        frame = self._frame
+        with frame.code.each(frame.count("peaks")) as k:
+            self.values[k] = -math.inf
+        with frame.each_state() as i:
+            self._initial[i] = abs(frame.y[i])
+
+    def watch(self, t: Value, t_next: Value, mask: Value) -> None:
+        """Looks along the curve of a step, in the lanes of `mask`."""
+        frame, code = self._frame, self._frame.code
+        if frame.system.watched:
+            self._fit_watched(t, t_next - t)
+        with code.each(frame.count("peaks")) as k:
+            row = Memory(code, "%rows", "i64", 0)[k + frame.count("recorded")]
+            self._raise_peak(k, frame.coefficients(row), t, t_next, mask)
+
+    def _fit_watched(self, t: Value, h: Value) -> None:
+        frame, watched = self._frame, self._frame.system.watched
+        with frame.code.each(DEGREE + 1) as j:
+            x = frame.as_number(j) / DEGREE
+            frame.interpolate(x, frame.stage)
+            into = self._samples.view(j * len(watched), frame.code.lanes)
+            frame.evaluate("watched", t + x * h, frame.stage, into, lambda point: map(point, watched))
+        with frame.code.each(len(watched)) as k:
+            frame.curve[0][k + frame.size] = first = self._samples[k]
+            rises = [self._samples[k + j * len(watched)] - first for j in range(1, DEGREE + 1)]
+            for power, weights in zip(frame.curve[1:], _FIT, strict=True):
+                power[k + frame.size] = combine(weights, rises)
+
+    def _raise_peak(self, k: Value, curve: Sequence[Value], t: Value, t_next: Value, mask: Value) -> None:
+        code = self._frame.code
+
+        def offer(value: Value, time: Value, where: Value) -> None:
+            higher = where & (value > self.values[k])
+            self.values.put(k, higher, value)
+            self.times.put(k, higher, time)
+
+        offer(curve[0], t, mask)
+        slope = derivative(curve)
+        may_turn = abs(slope[0]) < abs(slope[1]) + abs(slope[2]) + abs(slope[3])
+        ceiling = curve[0] + abs(curve[1]) + abs(curve[2]) + abs(curve[3]) + abs(curve[4])
+        candidates = mask & may_turn & (ceiling > self.values[k])
+        with code.when(candidates), code.each(PIECES) as piece:
+            low = self._frame.as_number(piece) / PIECES
+            turns = candidates & (horner(slope, low) > 0) & (horner(slope, low + 1 / PIECES) <= 0)
+            with code.when(turns):
+                x = _last_positive(slope, low, 1 / PIECES)
+                offer(horner(curve, x), t + x * (t_next - t), turns)
+        offer(horner(curve, t.like(1)), t_next, mask)
+
+    def note_negative(self, t: Value, t_next: Value, mask: Value) -> None:
+        """Notes the first compartment that is below zero by more than rounding explains, and when it got there."""
+        frame, code, summary = self._frame, self._frame.code, self._frame.summary
+        lowest = code.variable(0.0)
+        with code.each(frame.system.compartments) as i:
+            lowest.set(frame.y_next[i].at_most(frame.y[i]).at_most(lowest.now))
+        fresh = mask & (lowest.now < 0) & summary["negative"][0].equals(0)
+        with code.when(fresh):
+            rounding, earliest = 1e-13 * frame.largest(frame.y), code.variable(math.inf)
+            with code.each(frame.system.compartments) as i:
+                below = fresh & (frame.y_next[i].at_most(frame.y[i]) < -(rounding + 1e-9 * self._initial[i]))
+                with code.when(below):
+                    x = (frame.y[i] > 0).where(_last_positive(frame.coefficients(i), t.like(0), 1), 0)
+                    first = below & (x < earliest.now)
+                    earliest.set(x, first)
+                    summary["negative"].put(0, first, frame.as_number(i) + 1)
+                    summary["negative_time"].put(0, first, t + x * (t_next - t))
+
+
+def _last_positive(polynomial: Sequence[Value], start: Value, width: float) -> Value:
+    """Bisection for where a polynomial that is positive at `start` stops being so."""
+    code = start.code
+    low, half = code.variable(start), code.variable(width / 2)
+    with code.each(HALVINGS):
+        middle = low.now + half.now
+        low.set(middle, horner(polynomial, middle) > 0)
+        half.set(half.now * 0.5)
+    return low.now + half.now

@@ -1,0 +1,115 @@
+"""A request turned into a system to compile, and the arithmetic that comes before and after a run."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, reduce
+
+import sympy
+
+from ambang.model.formula import Formula, to_condition
+from ambang.model.model import Assignment, Event
+from ambang.solver.request import Measure, Request, checked_times
+from ambang.solver.scope import Scope
+from ambang.solver.system import Trigger, extract
+from ambang.solver.tape import Array, Node, Varies, compute, needed
+
+
+class Plan:
+    """`series` and `finals` are nodes of `nodes`; `peaks` and `recorded` are rows of the compiled solver."""
+
+    def __init__(self, request: Request, varied: Collection[str], *, ramps: bool = False) -> None:
+        model = request.model
+        self.request, self.times, self._varied = request, checked_times(request.times), varied
+        assigned = [act.name for event in model.events for act in event.actions if isinstance(act, Assignment)]
+        self.states = list(dict.fromkeys([*model.compartments, *assigned]))
+        """The names of the states, with those of the integrals added as they are met."""
+        self._scope = scope = Scope(model, varied, self.states)
+        self._tape, self.nodes = scope.tape, scope.tape.nodes
+        self._initial = [scope.initial(name) for name in self.states]
+        self._exact = scope.running()
+        self._lower = scope.running(self._population()) if ramps else self._exact
+        self.rates = [self._lower(formula.expr) for formula in model.equations.values()]
+        self.rates += [self._tape.number(0)] * (len(self.states) - len(self.rates))
+        self._integrals: dict[sympy.Expr, int] = {}
+        events = [(event, trigger) for event in model.events for trigger in self._triggers(event)]
+        self.events = [event for event, _ in events]
+        self.series = {name: self._output(wanted) for name, wanted in request.series.items()}
+        at_end = {name: measure for name, measure in request.measures.items() if "peak" not in measure.kind}
+        self.finals = {name: self._output(measure) for name, measure in at_end.items()}
+        self.peaks, watched = self._peak_rows({n: m for n, m in request.measures.items() if n not in at_end})
+        leaves = (self.nodes[place] for place in needed(self.nodes, self.series.values()))
+        self.recorded = [node[1] for node in leaves if node[0] == "state"]
+        landmarks = self._lower.landmarks + self._exact.landmarks if request.step is None else []
+        triggers = [trigger for _, trigger in events]
+        self.system, self._inputs = extract(self._tape, len(model.equations), self.rates, watched, triggers, landmarks)
+        self._defaults = scope.defaults([*self._inputs, *self._initial, *self.series.values(), *self.finals.values()])
+
+    @cached_property
+    def with_ramps(self) -> "Plan":
+        """The same plan for runs that slide along a threshold."""
+        return Plan(self.request, self._varied, ramps=True)
+
+    def starting_rows(self, values: Mapping[str, Array]) -> list[Array]:
+        """The system's inputs, then its initial state."""
+        return compute(self.nodes, [*self._inputs, *self._initial], self._defaults | self._scope.leaves(values))
+
+    def at(
+        self, roots: Sequence[int], values: Mapping[str, Array], t: Array, states: Mapping[int, Array]
+    ) -> list[Array]:
+        """Nodes evaluated after a run, at the given times and states."""
+        leaves: dict[Node, Array] = {("state", index): column for index, column in states.items()}
+        return compute(self.nodes, roots, self._defaults | self._scope.leaves(values) | leaves | {("time",): t})
+
+    def _population(self) -> int:
+        """The largest initial value, or 1 if all are zero."""
+        tape = self._tape
+        largest = reduce(tape.larger, self._initial[: len(self.request.model.equations)])
+        return tape.apply("pick", tape.apply("sign", largest), tape.number(1), tape.number(1), largest)
+
+    def _output(self, wanted: sympy.Expr | Measure) -> int:
+        if isinstance(wanted, Measure) and wanted.kind == "cumulative":
+            return self._integral(wanted.expr)
+        return self._exact(wanted.expr if isinstance(wanted, Measure) else wanted)
+
+    def _integral(self, rate: sympy.Expr) -> int:
+        if rate not in self._integrals:
+            self._integrals[rate] = self._tape.leaf(("state", len(self.states)), Varies.WITH_STATE)
+            self.states.append(str(rate))
+            self.rates.append(self._lower(rate))
+            self._initial.append(self._tape.number(0))
+        return self._integrals[rate]
+
+    def _peak_rows(self, measures: Mapping[str, Measure]) -> tuple[dict[str, int], list[int]]:
+        """The row for each measure, and the expressions whose rows follow those of the states."""
+        places = {name: self._lower(measure.expr) for name, measure in measures.items()}
+        watched = list(dict.fromkeys(place for place in places.values() if self.nodes[place][0] != "state"))
+        for name, place in places.items():
+            if place in watched:
+                # Integrating it puts the expression under error control, so steps are short enough to see its peaks.
+                self._integral(measures[name].expr)
+        rows = {place: len(self.states) + at for at, place in enumerate(watched)}
+        return {name: rows[place] if place in rows else self.nodes[place][1] for name, place in places.items()}, watched
+
+    def _triggers(self, event: Event) -> list[Trigger]:
+        changes = self._changes(event)
+        if event.condition is None:
+            start = self._tape.number(0) if event.start is None else self._exact(event.start.expr)
+            return [Trigger(changes, start=start, period=self._exact(event.period.expr) if event.period else None)]
+        return [Trigger(changes, condition=self._exact.truth(part)) for part in conditions_of(event.condition)]
+
+    def _changes(self, event: Event) -> tuple[tuple[int, int], ...]:
+        new = {act.name: self._exact(act.value.expr) for act in event.actions if isinstance(act, Assignment)}
+        for flow in event.actions:
+            if not isinstance(flow, Assignment):
+                for name, operation in ((flow.source, "sub"), (flow.target, "add")):
+                    if name is not None:
+                        before = new[name] if name in new else self._exact(sympy.Symbol(name))
+                        new[name] = self._tape.apply(operation, before, self._exact(flow.rate.expr))
+        return tuple((self.states.index(name), value) for name, value in new.items())
+
+
+def conditions_of(condition: Formula) -> list[sympy.Basic]:
+    """An equality holds only for an instant, so it is watched as a crossing from either side."""
+    relation = to_condition(condition.tree)
+    if isinstance(relation, sympy.Eq):
+        return [sympy.Ge(*relation.args), sympy.Le(*relation.args)]
+    return [relation]
