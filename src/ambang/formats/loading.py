@@ -1,118 +1,74 @@
-"""Models from text, files and the shipped examples (the plain notation)."""
+"""Models from text, from files and from the shipped examples."""
 
-import re
-from fractions import Fraction
+import os
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from types import MappingProxyType
 
-from lark import Lark, LarkError, Transformer
+from ambang.formats.decoding import decode
+from ambang.formats.epi.reader import apply_settings, read_formula, read_model, resolve_name
+from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest
+from ambang.model.model import Model
+from ambang.model.translation import _
 
-from ambang.model import notation as n
-from ambang.model.diagnostics import Diagnostic, InputError, ModelError, suggest
-from ambang.model.formula import Formula
-from ambang.model.model import Assignment, Event, Flow, Model, Parameter
+__all__ = ["apply_settings", "examples", "load", "parse", "read_formula", "resolve_name"]
 
-_GRAMMAR = r"""
-?start: sum | sum (REL sum)+ -> comparison
-?sum: product | sum "+" product -> add | sum "-" product -> sub
-?product: unary | product "*" unary -> mul | product "/" unary -> div
-?unary: atom | "-" unary -> neg | atom "^" unary -> pow
-?atom: NUMBER -> number | NAME -> name | NAME "(" start ("," start)* ")" -> call | "(" start ")"
-REL: /[<>]=?/
-NUMBER: /[\d.]+(e-?\d+)?/
-NAME: /[A-Za-z]\w*(\(0\))?/
-%ignore " "
-"""
+MAX_BYTES = 2**20
 
 
-class _Tree(Transformer):
-    def comparison(self, x): return n.Comparison(tuple(x[::2]), tuple(map(str, x[1::2])))
-    def add(self, x): return n.add(*x)
-    def sub(self, x): return n.add(x[0], n.Negative(x[1]))
-    def mul(self, x): return n.multiply(*x)
-    def div(self, x): return n.divide(*x)
-    def neg(self, x): return n.Negative(*x)
-    def pow(self, x): return n.Power(*x)
-    def number(self, x): return n.Number(Fraction(x[0]), str(x[0]))
-    def name(self, x): return n.Name(str(x[0]))
-    def call(self, x): return n.Call(str(x[0]), tuple(x[1:]))
+def parse(text: str) -> Model:
+    """The model that `text` states, in the `.epi` language."""
+    if len(text) > MAX_BYTES or len(text.encode("utf-8", "replace")) > MAX_BYTES:
+        raise _too_long()
+    if text.lstrip("\ufeff \t\r\n").startswith(("<?xml", "<sbml")):
+        hint = _("Write the model's equations in an .epi file.")
+        raise ModelError(Diagnostic("unsupported", _("This is XML, which Ambang does not read."), hint))
+    return read_model(text.removeprefix("\ufeff"))
+
+
+def load(source: str | os.PathLike[str]) -> Model:
+    """The model in a file, or else the shipped example of that name."""
+    name = os.fspath(source)
+    path = Path(name)
+    try:
+        with path.open("rb") as file:
+            data = file.read(4 * MAX_BYTES + 5)  # room for the limit in UTF-32
+    except (OSError, ValueError) as error:
+        if name in examples() and not path.is_file():
+            return parse(examples()[name])
+        raise _unopened(name, error) from None
+    if len(data) > 4 * MAX_BYTES + 4:
+        raise _too_long()
+    return parse(decode(data))
 
 
 @cache
-def _parser():
-    return Lark(_GRAMMAR, parser="lalr", transformer=_Tree())
+def examples() -> Mapping[str, str]:
+    """The text of each shipped example, by name."""
+    paths = sorted((Path(__file__).parent / "examples").glob("*.epi"), key=lambda path: path.stem)
+    return MappingProxyType({path.stem: path.read_text(encoding="utf-8") for path in paths})
 
 
-def read_formula(text, model, line=None):
+def _too_long() -> ModelError:
+    hint = _("Check that this is the model file, and not a table of data.")
+    return ModelError(Diagnostic("too-large", _("The model text is larger than 1 MB."), hint))
+
+
+def _unopened(name: str, error: OSError | ValueError) -> InputError:
+    if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
+        message = _("'{name}' cannot be opened: {reason}.").format(name=name[:200], reason=error.strerror)
+        return InputError(Diagnostic("unreadable-file", message, _("Give the path of a model file that you may read.")))
+    path = Path(name)
     try:
-        return Formula(_parser().parse(text.strip()), line)
-    except LarkError:
-        raise ModelError(Diagnostic("syntax", f"Cannot read '{text}'.", None, line)) from None
-
-
-def resolve_name(text, model):
-    return text.strip()
-
-
-def apply_settings(model, settings):
-    return model.with_values({s.split("=")[0].strip(): read_formula(s.split("=")[1], model) for s in settings})
-
-
-def parse(text):
-    eq, par, defs, init, flows, events, scen, desc, kw = {}, {}, {}, {}, [], [], {}, {}, {}
-    for at, line in enumerate(text.splitlines(), 1):
-        line, _, note = (part.strip() for part in line.partition("#"))
-        def f(x): return read_formula(x, None, at)
-        def act(x):
-            if m := re.fullmatch(r"\s*(\w*)\s*->\s*(\w*)\s*:(.*)", x):
-                return Flow(m[1] or None, m[2] or None, f(m[3]))
-            return Assignment(x.split("=")[0].strip(), f(x.split("=")[1]))
-        if not line or line.startswith("claim:"):
-            continue
-        if m := re.fullmatch(r"(title|source|time|total|control|infected|new infections):\s*(.*)", line):
-            key = {"time": "time_unit", "control": "controls"}.get(m[1], m[1].replace(" ", "_"))
-            items = tuple(x.strip() for x in m[2].split(","))
-            kw[key] = f(m[2]) if key == "total" else items if key in ("controls", "infected") else tuple(map(f, items)) if key == "new_infections" else m[2]
-        elif m := re.fullmatch(r"scenario (.*?):(.*)", line):
-            scen[m[1]] = {a.name: a.value for a in map(act, m[2].split(";"))}
-        elif m := re.fullmatch(r"(at|every|when) (.*?)(?: from (.*?))?:(.*)", line):
-            when = {{"at": "start", "every": "period", "when": "condition"}[m[1]]: f(m[2])}
-            if m[1] == "every":
-                when["start"] = f(m[3] or m[2])
-            events.append(Event(tuple(map(act, m[4].split(";"))), line=at, **when))
-        elif "->" in line:
-            flows.append(flow := act(line))
-            for name, term in ((flow.source, n.negate(flow.rate.tree)), (flow.target, flow.rate.tree)):
-                if name:
-                    eq[name] = Formula(n.add(eq[name].tree if name in eq else n.ZERO, term), at)
-        elif m := re.fullmatch(r"(?:d(\w+)/dt|(\w+)')\s*=(.*)", line):
-            eq[m[1] or m[2]], desc[m[1] or m[2]] = f(m[3]), note
-        elif m := re.fullmatch(r"(\w+)\(0\)\s*=(.*)", line):
-            init[m[1]] = f(m[2])
-        elif m := re.fullmatch(r"(\w+)\s*=(.*?)(?: in \[(.*),(.*)\])?", line):
-            if f(m[2]).expr.free_symbols:
-                defs[m[1]], desc[m[1]] = f(m[2]), note
-            else:
-                par[m[1]] = Parameter(f(m[2]), m[3] and f(m[3]), m[4] and f(m[4]), note, at)
-        else:
-            raise ModelError(Diagnostic("syntax", f"Cannot read '{line}'.", None, at))
-    if not eq:
-        raise ModelError(Diagnostic("no-equations", "The model has no equations."))
-    more = [x for e in events for x in (e.start, e.period, e.condition, *(getattr(a, "rate", None) or a.value for a in e.actions)) if x]
-    for formula in (*eq.values(), *defs.values(), *init.values(), *more):
-        for name in n.names(formula.tree):
-            if name not in {*eq, *defs, "t", "pi"} and "(" not in name:
-                par.setdefault(name, Parameter(line=formula.line))
-    return Model(eq, par, defs, init, tuple(flows), tuple(events), scen, descriptions={k: v for k, v in desc.items() if v}, text=text, **kw)
-
-
-def examples():
-    return {p.stem: p.read_text("utf-8") for p in sorted((Path(__file__).parent / "examples").glob("*.epi"))}
-
-
-def load(source):
-    if Path(source).is_file():
-        return parse(Path(source).read_text("utf-8"))
-    if source in examples():
-        return parse(examples()[source])
-    raise InputError(Diagnostic("no-such-model", f"There is no file or example '{source}'.", suggest(str(source), examples())))
+        # Notepad adds .txt to a name that already has a suffix.
+        files = [file.name for file in path.parent.iterdir() if file.name.lower().endswith((".epi", ".txt"))]
+    except (OSError, ValueError):
+        files = []
+    hint = _("The examples are: {names}.").format(names=", ".join(examples()))
+    if file := next((file for file in files if file.startswith(f"{path.name}.")), None) or nearest(path.name, files):
+        hint = _("Did you mean '{name}'?").format(name=path.parent / file)
+    elif example := path.stem if path.stem in examples() else nearest(path.stem, examples()):
+        hint = _("Did you mean the example '{name}'?").format(name=example)
+    message = _("There is no file or example '{name}'.").format(name=name[:200])
+    return InputError(Diagnostic("no-such-model", message, hint))

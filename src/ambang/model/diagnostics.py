@@ -59,7 +59,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` most likely misspells."""
     known = [other for other in known if other != name]
     same_letters = [other for other in known if other.casefold() == name.casefold()]
-    return next(iter(same_letters or get_close_matches(name, known, n=1, cutoff=0.7)), None)
+    return next(iter(same_letters or get_close_matches(name[:100], known[:5000], n=1, cutoff=0.7)), None)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -3,14 +3,15 @@
 Symbols are plain `sympy.Symbol(name)` without assumptions, and numbers are exact. A comparison is a `Piecewise`.
 """
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 import sympy
 
 from ambang.model import notation
+from ambang.model.diagnostics import Diagnostic
 from ambang.model.notation import Call, Comparison, Name, Negative, Node, Number, Power, Product, Quotient, Sum
 
 TIME = sympy.Symbol("t")
@@ -33,15 +34,38 @@ _FUNCTION_NAMES = {function: name for name, function in _FUNCTIONS.items()}
 
 
 @dataclass(frozen=True)
+class Place:
+    """A stretch of one line as it was typed. `column` counts from 1."""
+
+    source: str
+    column: int
+    width: int
+
+
+def placed(diagnostic: Diagnostic, place: Place | None) -> Diagnostic:
+    """The diagnostic with its caret under `place`."""
+    return replace(diagnostic, column=place.column, width=place.width, source=place.source) if place else diagnostic
+
+
+@dataclass(frozen=True)
 class Formula:
     """`tree` is what is shown, `expr` is what is computed with, and `line` is where it stands in the model text."""
 
     tree: Node
     line: int | None = field(default=None, compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def expr(self) -> sympy.Expr:
         return to_sympy(self.tree)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(notation.names(self.tree))
+
+    def diagnose(self, code: str, message: str, hint: str | None = None) -> Diagnostic:
+        """A diagnostic that points at this formula."""
+        return placed(Diagnostic(code, message, hint, self.line), self.place)
 
     def __str__(self) -> str:
         return notation.to_text(self.tree)
@@ -63,12 +87,40 @@ def to_sympy(node: Node) -> sympy.Expr:
             # One call, because SymPy would multiply a lone -1 or 2 into the bracket beside it.
             return sympy.Mul(*_factors(node))
         case Power(base, exponent):
-            return sympy.Pow(to_sympy(base), to_sympy(exponent))
+            return _power(to_sympy(base), to_sympy(exponent))
         case Call("if", (condition, then, otherwise)):
             return sympy.Piecewise((to_sympy(then), to_condition(condition)), (to_sympy(otherwise), True))
         case Call(function, arguments):
             return _FUNCTIONS[function](*map(to_sympy, arguments))
     return sympy.Piecewise((1, to_condition(node)), (0, True))
+
+
+def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """`base**exponent`, with a number's root of a very high order taken to 40 digits.
+
+    SymPy would take the exact root in `12^0.123456789` through integers with a hundred million digits.
+    """
+    number, rest = base.as_coeff_Mul()
+    if exponent.is_Rational and exponent.q > 1000 and abs(number) not in (0, 1):
+        root = sympy.Rational(str(sympy.Float(abs(number), 40) ** sympy.Float(exponent, 40)))
+        return root * sympy.Pow(sympy.sign(number) * rest, exponent)
+    return sympy.Pow(base, exponent)
+
+
+def substitute(expr: sympy.Expr, meanings: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    """Like `expr.xreplace(meanings)`, but each shared part once, and with no risk of an endless exact root."""
+    done: dict[sympy.Basic, sympy.Basic] = {}
+
+    def visit(part: sympy.Basic) -> sympy.Basic:
+        if not part.args:
+            return meanings.get(part, part)
+        if part not in done:
+            arguments = tuple(map(visit, part.args))
+            same = all(new is old for new, old in zip(arguments, part.args, strict=True))
+            done[part] = part if same else (_power if part.is_Pow else part.func)(*arguments)
+        return done[part]
+
+    return visit(expr)
 
 
 def to_condition(node: Node) -> sympy.Basic:

@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
+from graphlib import TopologicalSorter
 from typing import Any, Literal
 
 import sympy
 
 from ambang.model import notation
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest, suggest
-from ambang.model.formula import TIME, Formula, arrange, initial_name
+from ambang.model.formula import TIME, Formula, Place, arrange, initial_name, placed, substitute
+from ambang.model.limits import check_expressions, check_limits, out_of_scale
 from ambang.model.result import Result, envelope
 from ambang.model.translation import _
+from ambang.model.usage import names_in
 
 TimeUnit = Literal["day", "week", "month", "year"]
 Value = int | float | Fraction | sympy.Expr | Formula
@@ -30,6 +32,8 @@ class Parameter:
     upper: Formula | None = None
     description: str = ""
     line: int | None = field(default=None, compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
+    """Where it is declared, or else first used."""
 
     @property
     def bounds(self) -> tuple[sympy.Expr, sympy.Expr]:
@@ -44,6 +48,10 @@ class Flow:
     target: str | None
     rate: Formula
 
+    @property
+    def formula(self) -> Formula:
+        return self.rate
+
 
 @dataclass(frozen=True)
 class Assignment:
@@ -51,6 +59,18 @@ class Assignment:
 
     name: str
     value: Formula
+
+    @property
+    def formula(self) -> Formula:
+        return self.value
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What follows `claim:`, as typed."""
+
+    text: str
+    line: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -94,6 +114,11 @@ class Model(Result):
     text: str = field(default="", compare=False)
     """The text that the model was read from; `with_values` does not change it."""
     reading_warnings: tuple[Diagnostic, ...] = field(default=(), compare=False)
+    claims: tuple[Claim, ...] = ()
+    claim_definitions: Mapping[str, Formula] = field(default_factory=dict)
+    """Definitions that the dynamics do not use and that need a name from outside the model, such as `R0`."""
+    decimal_marks: str = field(default="", compare=False)
+    """The decimal marks that the numbers in `text` show: none, `.`, `,` or both."""
 
     def __repr__(self) -> str:
         return f"<Model {self.title!r}: {', '.join(self.compartments)}>"
@@ -120,11 +145,13 @@ class Model(Result):
     @cached_property
     def warnings(self) -> tuple[Diagnostic, ...]:
         """Likely slips in the model as it stands."""
-        return self.reading_warnings
+        from ambang.model.slips import find_slips  # which needs this class
+
+        return (*self.reading_warnings, *find_slips(self))
 
     def expand(self, expr: sympy.Expr) -> sympy.Expr:
         """`expr` with definitions and initial values written out."""
-        return expr.xreplace(self._meanings)
+        return substitute(expr, self._meanings)
 
     def with_values(self, values: Mapping[str, Value] | None = None, /, **named: Value) -> Model:
         """A copy with other parameter or initial values: `with_values(p=0.8)`, `with_values({"S(0)": 990})`.
@@ -133,17 +160,17 @@ class Model(Result):
         """
         parameters, definitions, initial = dict(self.parameters), dict(self.definitions), dict(self.initial)
         starts = {initial_name(name): name for name in self.compartments}
-        for name, value in {**(values or {}), **named}.items():
-            formula = _as_formula(name, value)
+        formulas = {name: _as_formula(name, value) for name, value in {**(values or {}), **named}.items()}
+        for name, formula in formulas.items():
             if name in starts:
                 initial[starts[name]] = formula
             elif name not in parameters and name not in definitions:
-                hint = suggest(initial_name(name) if name in self.equations else name, [*parameters, *definitions])
+                hint = suggest(name, [*parameters, *definitions, *(starts if "(" in name else ())])
                 if name in self.equations:
                     hint = _("Did you mean '{name}'?").format(name=initial_name(name))
                 message = _("The model has no parameter '{name}'.").format(name=name)
                 raise InputError(Diagnostic("unknown-name", message, hint))
-            elif formula.expr.free_symbols:
+            elif names_in([formula]):
                 parameters.pop(name, None)
                 definitions[name] = formula
             else:
@@ -151,8 +178,22 @@ class Model(Result):
                 known = parameters.get(name, Parameter(description=self.descriptions.get(name, "")))
                 parameters[name] = replace(known, value=formula)
         changed = replace(self, parameters=parameters, definitions=definitions, initial=initial)
-        changed.initial_state  # noqa: B018 - a circular value is refused here, not at first use
+        changed._check_changes(list(formulas.values()))
         return changed
+
+    def _check_changes(self, formulas: list[Formula]) -> None:
+        known = {"t", *self.equations, *map(initial_name, self.equations), *self.parameters, *self.definitions}
+        for name in set(names_in(formulas)) - known:
+            message = _("The model has no name '{name}'.").format(name=name)
+            raise InputError(Diagnostic("unknown-name", message, suggest(name, sorted(known))))
+        try:
+            check_limits(self)
+            if names_in(formulas):
+                check_expressions(self)
+        except ModelError as error:
+            if any(formula.line for formula in formulas):
+                raise
+            raise InputError(error.diagnostic) from None
 
     def with_scenario(self, name: str) -> Model:
         """A copy with the values of one of the model's scenarios."""
@@ -163,12 +204,16 @@ class Model(Result):
 
     def missing_value(self, name: str) -> Diagnostic:
         """What to tell someone who wants numbers while the parameter `name` has no value."""
-        near = nearest(name, [*self.values, *self.definitions, *self.compartments])
+        # Among many valued names, the one that nothing uses is most likely the other half of a misspelling.
+        used = set(names_in([*self.equations.values(), *self.definitions.values()]))
+        known = [*self.values, *self.definitions, *self.compartments]
+        near = nearest(name, [other for other in known if other not in used]) or nearest(name, known)
         hint = _("Add a line '{name} = …'.").format(name=name)
         if near:
             hint = _("Did you mean '{name}'?").format(name=near)
         message = _("'{name}' has no value.").format(name=name)
-        return Diagnostic("undefined-name", message, hint, self.parameters[name].line)
+        parameter = self.parameters[name]
+        return placed(Diagnostic("undefined-name", message, hint, parameter.line), parameter.place)
 
     def to_dict(self) -> dict[str, Any]:
         return envelope(self.warnings, **self.as_read())
@@ -186,35 +231,30 @@ class Model(Result):
     def _meanings(self) -> dict[sympy.Symbol, sympy.Expr]:
         starts = {name: sympy.Symbol(initial_name(name)) for name in self.compartments}
         at_start = {TIME: sympy.S.Zero, **{sympy.Symbol(name): start for name, start in starts.items()}}
-        definitions = self._resolve({sympy.Symbol(name): formula.expr for name, formula in self.definitions.items()})
-        given = {starts[name]: formula.expr.xreplace(definitions) for name, formula in self.initial.items()}
-        initial = self._resolve({start: given.get(start, sympy.S.Zero).xreplace(at_start) for start in starts.values()})
-        return {name: expr.xreplace(initial) for name, expr in definitions.items()} | initial
+        definitions = _resolve({sympy.Symbol(name): formula.expr for name, formula in self.definitions.items()})
+        given = {starts[name]: substitute(formula.expr, definitions) for name, formula in self.initial.items()}
+        initial = _resolve({start: substitute(given.get(start, sympy.S.Zero), at_start) for start in starts.values()})
+        return {name: substitute(expr, initial) for name, expr in definitions.items()} | initial
 
-    def _resolve(self, meanings: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
-        needs = {name: sorted(expr.free_symbols & meanings.keys(), key=str) for name, expr in meanings.items()}
-        resolved: dict[sympy.Symbol, sympy.Expr] = {}
-        try:
-            for name in TopologicalSorter(needs).static_order():
-                resolved[name] = sympy.S(meanings[name].xreplace(resolved))
-        except CycleError as error:
-            cycle = [symbol.name for symbol in reversed(error.args[1])]
-            formulas = {**self.definitions, **{initial_name(name): value for name, value in self.initial.items()}}
-            message = _("'{name}' is defined in terms of itself: {chain}.").format(
-                name=cycle[0], chain=" → ".join(cycle)
-            )
-            hint = _("Give one of them a number, or a formula without the others.")
-            raise ModelError(Diagnostic("circular-definition", message, hint, formulas[cycle[0]].line)) from None
-        return resolved
+
+def _resolve(meanings: dict[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
+    needs = {name: sorted(expr.free_symbols & meanings.keys(), key=str) for name, expr in meanings.items()}
+    resolved: dict[sympy.Symbol, sympy.Expr] = {}
+    for name in TopologicalSorter(needs).static_order():
+        resolved[name] = substitute(meanings[name], resolved)
+    return resolved
 
 
 def _as_formula(name: str, value: Value) -> Formula:
     if isinstance(value, Formula):
         return value
-    if isinstance(value, sympy.Expr):
-        return Formula(arrange(value))
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator).bit_length() > 2000:
+        raise InputError(Diagnostic("too-large", *out_of_scale(f"'{name}'")))
     try:
-        return Formula(notation.number(Fraction(str(value))))
-    except ValueError:
+        if isinstance(value, sympy.Expr):
+            return Formula(arrange(value))
+        float(value)  # only numbers, and only those that a float can hold
+        return Formula(notation.number(Fraction(str(float(value) if isinstance(value, str) else value))))
+    except (ArithmeticError, KeyError, TypeError, ValueError):
         message = _("The value of '{name}' must be a finite number, not {value!r}.").format(name=name, value=value)
-        raise InputError(Diagnostic("bad-value", message)) from None
+        raise InputError(Diagnostic("bad-value", message, _("Give a real number, such as 0.5."))) from None

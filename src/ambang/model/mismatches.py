@@ -1,0 +1,140 @@
+"""Terms that leave one compartment and nearly, but not quite, enter another.
+
+Births, deaths, shedding and predation have no partner either, so a pair is reported only when it differs in a way
+that those do not.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import sympy
+
+from ambang.model.diagnostics import Diagnostic, nearest
+from ambang.model.ledger import Entry, Ledger
+from ambang.model.translation import _
+
+
+def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
+    gains = [entry for entry in ledger.entries if _is_lone(entry, 1, ledger)]
+    losses = [entry for entry in ledger.entries if _is_lone(entry, -1, ledger)]
+    judge = _Judge(ledger, losses)
+    near: dict[frozenset[sympy.Expr], list[Entry]] = defaultdict(list)
+    for loss in losses:
+        for part in _with_one_left_out(loss.factors):
+            near[part].append(loss)
+    reported = set()
+    for gain in gains[:300]:
+        candidates = (loss for part in _with_one_left_out(gain.factors) for loss in near.get(part, ())[:20])
+        loss = next((loss for loss in candidates if judge.is_slip(loss, gain)), None)
+        if loss and (pair := (loss.compartment, gain.compartment)) not in reported:
+            reported.add(pair)
+            yield _mismatch(loss, gain, ledger)
+    yield from _lost_signs(gains, ledger)
+
+
+def _is_lone(entry: Entry, sign: int, ledger: Ledger) -> bool:
+    partners = ledger.losers if sign > 0 else ledger.gainers
+    plain = entry.term.sign == sign and entry.amount * sign > 0 and entry.term.room is None
+    return bool(plain and entry.term.support and not partners.get(entry.factors))
+
+
+def _with_one_left_out(factors: frozenset[sympy.Expr]) -> list[frozenset[sympy.Expr]]:
+    return [factors, *(factors - {factor} for factor in sorted(factors, key=str) if 1 < len(factors) < 20)]
+
+
+class _Judge:
+    def __init__(self, ledger: Ledger, losses: list[Entry]) -> None:
+        self._ledger = ledger
+        self._deaths: dict[str, set[frozenset[sympy.Expr]]] = defaultdict(set)
+        for loss in losses:
+            self._deaths[loss.compartment].add(self._rate(loss))
+        self._shared = Counter(rate for rates in self._deaths.values() for rate in rates)
+
+    def _rate(self, entry: Entry) -> frozenset[sympy.Expr]:
+        return entry.factors - {sympy.Symbol(entry.compartment)}
+
+    def is_slip(self, loss: Entry, gain: Entry) -> bool:
+        if loss.compartment == gain.compartment or loss.compartment not in loss.term.support:
+            return False
+        inside, contact = self._ledger.compartments_in, len(loss.term.support) > 1
+        lost, gained = (next(iter(a.factors - b.factors), None) for a, b in ((loss, gain), (gain, loss)))
+        if all(map(inside, loss.factors & gain.factors)):
+            return lost is not None and gained is not None and self._is_wrong_rate(loss, gain, lost, gained)
+        if self._shared[self._rate(loss)] > 1:
+            return False  # a death rate that several compartments have
+        if lost is None:
+            # A further parameter on the gain is a yield or a fraction; a divisor or a compartment is not.
+            return gained is not None and contact and (bool(inside(gained)) or self._is_population(gained))
+        if gained is None:
+            return contact or not inside(lost)
+        if inside(lost) and inside(gained):
+            return self._is_downstream(loss, gain)
+        return not inside(lost) and not inside(gained) and self._is_wrong_rate(loss, gain, lost, gained)
+
+    def _is_population(self, factor: sympy.Expr) -> bool:
+        """Whether a factor divides by a parameter that holds about as many as there are individuals."""
+        model = self._ledger.model
+        if not factor.is_Pow or factor.exp != -1:
+            return False
+        size, total = (
+            factor.base.xreplace(model.values),
+            sympy.Add(*model.initial_state.values()).xreplace(model.values),
+        )
+        return not (size.is_number and total.is_number and total) or bool(total / 2 < size < total * 2)
+
+    def _is_downstream(self, loss: Entry, gain: Entry) -> bool:
+        """Births go to where individuals start out, and transfers do not."""
+        return loss.compartment not in self._ledger.downstream(gain.compartment)
+
+    def _is_wrong_rate(self, loss: Entry, gain: Entry, lost: sympy.Expr, gained: sympy.Expr) -> bool:
+        if not (lost.is_Symbol and gained.is_Symbol) or self._ledger.compartments_in(lost * gained):
+            return False
+        if self._shared[self._rate(loss)] > 1 or not self._is_downstream(loss, gain):
+            return False
+        stems = [re.split(r"[\d_]|(?<=.)[A-Z]", symbol.name)[0] for symbol in (lost, gained)]
+        if (
+            min(map(len, stems)) > 2
+            and nearest(stems[0], stems[1:])
+            and not {*stems} <= {"beta", "eta", "theta", "zeta"}
+        ):
+            return True
+        if self._deaths[loss.compartment] & self._deaths[gain.compartment]:
+            return not self._ledger.links[loss.compartment] or loss.compartment in gain.term.support
+        # In a closed model, nothing else tells the next stage from a reservoir or a counter.
+        fed = any(gain.compartment in targets for targets in self._ledger.links.values())
+        return (
+            not self._ledger.links[loss.compartment]
+            and not fed
+            and not self._deaths[gain.compartment]
+            and self._is_only_sink(gain)
+        )
+
+    def _is_only_sink(self, gain: Entry) -> bool:
+        terms = self._ledger.terms
+        return all(term.sign > 0 for term in terms[gain.compartment]) and not any(
+            count > 1 for count in self._shared.values()
+        )
+
+
+def _mismatch(loss: Entry, gain: Entry, ledger: Ledger) -> Diagnostic:
+    message = _("{loss} leaves {source}, but {gain} enters {target}.").format(
+        loss=ledger.show(loss.factors), source=loss.compartment, gain=ledger.show(gain.factors), target=gain.compartment
+    )
+    hint = _("If the same individuals move, write the same term in both equations.")
+    return ledger.model.equations[gain.compartment].diagnose("unmatched-term", message, hint)
+
+
+def _lost_signs(gains: list[Entry], ledger: Ledger) -> Iterator[Diagnostic]:
+    """A contact term that both parties gain and nobody loses."""
+    seen = set()
+    for gain in gains:
+        others = [name for name in ledger.gainers[gain.factors] if name != gain.compartment]
+        contact = len(gain.term.support) > 1 and gain.compartment in gain.term.support
+        others = [name for name in others if any(term.sign < 0 for term in ledger.terms[name])]
+        if contact and others and gain.factors not in seen:
+            seen.add(gain.factors)
+            message = _("{gain} enters both {one} and {other}, and leaves no compartment.")
+            message = message.format(gain=ledger.show(gain.factors), one=gain.compartment, other=others[0])
+            hint = _("If individuals move between them, one of the two needs a minus sign.")
+            yield ledger.model.equations[gain.compartment].diagnose("unmatched-term", message, hint)
