@@ -1,12 +1,12 @@
 """What a figure shows, as data. `drawing` turns it into Matplotlib; a web page can draw the same with other means."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 from ambang.report.text import Text
 
-Values = Sequence[float]
+Values = Collection[float]
 
 
 @dataclass(frozen=True)

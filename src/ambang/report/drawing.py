@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
@@ -83,6 +84,11 @@ def to_bytes(figure: Figure, kind: str) -> bytes:
 
 
 class _Figure(Figure):
+    def draw(self, renderer: RendererBase) -> None:
+        """Ticks are made as a figure is drawn, which its owner may do long after `draw(chart)`."""
+        with _styled():
+            super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         """A notebook shows a figure by itself only after pyplot has been imported."""
         return to_bytes(self, "png")
@@ -135,8 +141,8 @@ def _layer(axes: Axes, layer: Layer) -> None:
         case Point(x, y, mark, label, name):
             marker, fill = _MARKS[mark]
             size = 4 if mark == "start" else 7
-            style: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
-            axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **style)
+            filling: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
+            axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
             if name:
                 backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8}
                 axes.annotate(_label(name), (x, y), xytext=(6, 6), textcoords="offset points", bbox=backing, zorder=4)
@@ -144,7 +150,7 @@ def _layer(axes: Axes, layer: Layer) -> None:
             axes.axhline(y, color=_FAINT, linewidth=0.8, dashes=(4, 2), label=_label(label))
         case Bars(names, values):
             colours = [_COLOURS[1] if value > 0 else _COLOURS[0] for value in values]
-            axes.barh(range(len(names)), values, color=colours, height=0.62)
+            axes.barh(range(len(names)), list(values), color=colours, height=0.62)
             axes.set_yticks(range(len(names)), [_label(name) for name in names])
             axes.set_ylim(len(names) - 0.4, -0.6)
             axes.axvline(0, color=_INK, linewidth=0.6)
@@ -169,7 +175,7 @@ def _thinned(x: Any, y: Any) -> tuple[Any, Any]:
 
 def _arrows(axes: Axes, curve: Curve) -> None:
     """Arrowheads along a trajectory, spaced by its length on the page."""
-    points = np.column_stack([curve.x, curve.y])
+    points = np.column_stack([np.asarray(curve.x), np.asarray(curve.y)])
     spans = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
     travelled = np.cumsum(np.hypot(*(np.diff(points, axis=0) / spans).T))
     head = {"arrowstyle": "-|>", "color": _colour(curve.style), "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
@@ -196,7 +202,7 @@ class _Ticks(Formatter):
 
     def format_ticks(self, values: list[float]) -> list[str]:
         largest = max(map(abs, values), default=0)
-        values = [0.0 if abs(value) < 1e-12 * largest else value for value in values]
+        values = [0.0 if abs(value) < 1e-12 * largest else float(value) for value in values]
         if largest and not 1e-4 <= largest < 1e8:
             power = math.floor(math.log10(largest))
             mantissas = (localised(f"{value / 10.0**power:.12g}").replace(",", "{,}") for value in values)

@@ -24,8 +24,8 @@ def embedded_font(text: str) -> str | None:
 
 @lru_cache(maxsize=16)
 def _subset(characters: str) -> str | None:
-    from fontTools import subset
-    from fontTools.ttLib import TTFont
+    from fontTools import subset  # type: ignore[import-untyped, unused-ignore]
+    from fontTools.ttLib import TTFont  # type: ignore[import-untyped, unused-ignore]
 
     package = find_spec("ziamath")
     path = Path(package.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf" if package and package.origin else None

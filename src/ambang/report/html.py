@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable
 from functools import partial
 from importlib.resources import files
+from itertools import pairwise
 
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
@@ -76,20 +77,23 @@ class _Printer:
 
     def _navigation(self) -> str:
         links = (
-            f'<li><a href="#{block.label}"><span>{self._numbering.number(block)}</span>{self._text(block.title)}</a></li>'
+            f'<li><a href="#{block.label}">{self._heading(block)}</a></li>'
             for block in self._document.blocks
             if isinstance(block, tree.Section) and block.numbered
         )
         return f"<nav><h2>{_escape(_('Contents'))}</h2><ol>{''.join(links)}</ol></nav>"
 
+    def _heading(self, section: tree.Section) -> str:
+        number = f'<span class="place">{self._numbering.number(section)}</span>' if section.numbered else ""
+        return number + self._text(section.title)
+
     def _block(self, block: tree.Block, level: int) -> str:
         label = getattr(block, "label", None)
         anchor = f' id="{_escape(label)}"' if label else ""
         match block:
-            case tree.Section(title, blocks):
-                number = f"<span>{self._numbering.number(block)}</span>" if block.numbered else ""
+            case tree.Section(blocks=blocks):
                 inner = "\n".join(self._block(each, level + 1) for each in blocks)
-                return f"<section{anchor}><h{level}>{number}{self._text(title)}</h{level}>\n{inner}</section>"
+                return f"<section{anchor}><h{level}>{self._heading(block)}</h{level}>\n{inner}</section>"
             case tree.Paragraph(text, role):
                 return f'<p class="{role}">{self._text(text)}</p>'
             case tree.Bullets(items):
@@ -107,8 +111,8 @@ class _Printer:
             case tree.Figure():
                 return f"<figure{anchor}>{self._image(block)}{self._caption(block)}</figure>"
             case tree.Listing(text):
-                lines = "\n".join(_escape(line.expandtabs(4)) for line in text.strip("\n").splitlines())
-                return f"<pre>{lines}</pre>"
+                typed = "\n".join(_escape(line.expandtabs(4)) for line in text.strip("\n").splitlines())
+                return f"<pre>{typed}</pre>"
             case tree.Bibliography(keys):
                 return _list("works", (f'<span id="work-{key}">{_escape(WORKS[key].listed())}</span>' for key in keys))
 
@@ -134,7 +138,7 @@ class _Printer:
 
     def _text(self, text: Text, *, display: bool = False) -> str:
         pieces = [self._inline(part, display) for part in text]
-        for at, (part, after) in enumerate(zip(text, text[1:], strict=False)):
+        for at, (part, after) in enumerate(pairwise(text)):
             # A browser would let a line begin with the full stop that follows a formula.
             if isinstance(part, Box) and isinstance(after, str) and after[:1] in (*".,;:)",):
                 head, cut, last = pieces[at].rpartition("<wbr>")
@@ -167,7 +171,8 @@ def _warning(item: Diagnostic) -> str:
 def _display(inner: str, width: float, number: str = "", anchor: str = "") -> str:
     """`width` lets the styles shrink the formula on a narrow screen."""
     tag = f'<span class="number">{_escape(number)}</span>' if number else ""
-    return f'<div class="display"{anchor}><div><div class="lines" style="--width:{width:.1f}">{inner}</div></div>{tag}</div>'
+    lines = f'<div class="lines" style="--width:{width:.1f}">{inner}</div>'
+    return f'<div class="display"{anchor}><div>{lines}</div>{tag}</div>'
 
 
 def _aligned(lines: tuple[tree.Line, ...]) -> tuple[str, float]:

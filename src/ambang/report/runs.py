@@ -97,7 +97,7 @@ def has_values(model: Model) -> bool:
 
 
 def _run(model: Model, until: float, points: int = POINTS) -> Simulation:
-    return simulate(model, until, until / points)
+    return simulate(model, until, step=until / points)
 
 
 def _same_values(first: Model, second: Model) -> bool:

@@ -9,7 +9,7 @@ from ambang.model.translation import _
 
 @command(
     order=10,
-    help=_("Find R0, the equilibria, their stability and the critical control levels."),
+    help=_("Find R0, equilibria, stability and critical control levels."),
     example=_("Example: ambang analyze diphtheria --set p=0.8"),
 )
 def analyze(

@@ -13,7 +13,7 @@ from ambang.model.translation import _
 
 @command(
     order=80,
-    help=_("Write the whole analysis, with derivations and figures, as one document."),
+    help=_("Write the analysis as a document, with steps and figures."),
     example=_("Example: ambang report tuberculosis --out tb.html"),
 )
 def report(

@@ -19,7 +19,7 @@ class Method(StrEnum):
 
 @command(
     order=20,
-    help=_("Solve the equations over time; give peaks, a CSV table and a figure."),
+    help=_("Solve over time: peaks, a CSV table and a figure."),
     example=_("Example: ambang simulate influenza --until 300 --out run.csv --plot run.png"),
 )
 def simulate(
@@ -44,7 +44,7 @@ def simulate(
     figure = output_file(plot, exports.FIGURE_SUFFIXES, model)
     end, spacing = read_time("--until", until), None if step is None else read_time("--step", step)
     with progress(_("Simulating")):
-        run = ambang.simulate(read_model(model, settings, scenario), end, spacing, method=method.value)
+        run = ambang.simulate(read_model(model, settings, scenario), end, step=spacing, method=method.value)
         # The figure first: it is the likelier to fail, and then neither old file has been replaced.
         if figure:
             exports.write_figure(run.plot(), figure)

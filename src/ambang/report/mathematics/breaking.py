@@ -128,7 +128,9 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
     """What cannot stand on one line, in a form that can be broken."""
 
     def between(opening: str, inside: Box, closing: Box) -> list[_Piece]:
-        return [_Piece(Sign(opening)), *_pieces(inside, room, depth + 1), _Piece(closing)]
+        # Room is kept for the brackets, which stay with their neighbours unless there are very many of them.
+        inner = _pieces(inside, max(room - 1.5, 6), depth + 1)
+        return [_Piece(Sign(opening)), *inner, _Piece(closing, 50 + 5 * depth)]
 
     match box:
         case Fence(inside, opening, closing):
@@ -153,7 +155,7 @@ def _line_length(pieces: list[_Piece], room: float) -> int:
     """How many pieces go on the next line: the break that best weighs a full line against an outer sign."""
     best, lowest, used = None, float("inf"), 0.0
     for at, piece in enumerate(pieces):
-        if at > 1 and piece.cost is not None:
+        if used > 3 and piece.cost is not None:
             cost = piece.cost + 14 * (1 - min(used / room, 1)) ** 2
             if cost <= lowest:
                 best, lowest = at, cost

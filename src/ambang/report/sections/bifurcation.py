@@ -59,7 +59,7 @@ def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> I
         )
         yield Paragraph(say(sentence, right=right, left=left))
         yield Equations(tuple(vectors), packed=True)
-    lines = subject.stated(a, centre.a), subject.stated(b, centre.b)
+    lines = tuple(map(subject.stated, (a, b), (centre.a, centre.b)))
     if subject.full:
         rate, state = subject.letter("f", "g", "G"), subject.letter("x", "y", "X")
         sentence = _(

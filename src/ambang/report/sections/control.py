@@ -31,8 +31,8 @@ def ending_levels(analysis: Analysis) -> Iterator[Text]:
         if sentences := [sentence for sentence in found if sentence]:
             yield separated(" ", [*sentences, _present_level(model, name)])
     interval = analysis.time_course and analysis.time_course.longest_interval
-    if interval and (sentence := interval_sentence(model, interval)):
-        yield sentence
+    if interval and (longest := interval_sentence(model, interval)):
+        yield longest
     if not model.controls and analysis.threshold == "above" and not analysis.outbreak:
         sentence = _("To find the level of a parameter that ends the disease, name it in a line {line}.")
         yield say(sentence, line=Code("control: NAME"))

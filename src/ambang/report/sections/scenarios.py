@@ -125,7 +125,9 @@ def _equilibrium_rows(subject: Subject, outcomes: Outcomes) -> Iterator[tuple[Te
 
 def _overlay(subject: Subject, solved: list[tuple[Case, Simulation]], count: int) -> Figure:
     model, infected = subject.model, subject.analysis.infected
-    groups = [(name,) for name in sorted(model.compartments, key=lambda name: name not in infected)]
+    groups: list[tuple[str, ...]] = [
+        (name,) for name in sorted(model.compartments, key=lambda name: name not in infected)
+    ]
     if len(groups) > MOST_PANELS and infected:
         groups = [infected, *(group for group in groups if group[0] not in infected)]
 

@@ -17,7 +17,7 @@ def summary(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
     findings = (*_outbreak(analysis), *_long_run(analysis), *_backward(analysis), *ending_levels(analysis))
     details = Bullets((*findings, *_leverage(analysis), *_start(analysis)))
-    blocks = [Paragraph(verdict(analysis), "lead"), *[details] * bool(details.items)]
+    blocks: list[Block] = [Paragraph(verdict(analysis), "lead"), *[details] * bool(details.items)]
     yield Section(text(_("Summary")), tuple(blocks), "summary", numbered=False)
     if analysis.warnings:
         yield Section(text(_("Warnings and notes")), (Warnings(analysis.warnings),), "warnings", numbered=False)
