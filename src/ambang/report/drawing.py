@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -47,11 +48,15 @@ _STYLE = {
     "grid.linewidth": 0.5,
     "legend.frameon": False,
     "legend.handlelength": 2.8,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.5,
     "legend.fontsize": 9.5,
     "svg.fonttype": "path",
     "svg.hashsalt": "ambang",
     "pdf.fonttype": 42,
 }
+_LEGEND_ROOM = 108
+"""Characters in a row of a legend."""
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -187,10 +192,14 @@ def _arrows(axes: Axes, curve: Curve) -> None:
 def _legend(figure: Figure, axes: Axes, chart: Chart, first: bool) -> None:
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
-    if entries and not chart.shared_legend:
-        axes.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
-    elif entries and first:
-        columns = max(1, min(4, 84 // (max(map(len, entries)) + 8)))
+    if not entries:
+        return
+    lengths = [len(re.sub(r"\$.*?\$", "xx", label)) + 10 for label in entries]
+    rows = 1 if sum(lengths) <= _LEGEND_ROOM else math.ceil(len(lengths) / max(1, _LEGEND_ROOM // max(lengths)))
+    columns = math.ceil(len(lengths) / rows)
+    if not chart.shared_legend:
+        axes.legend(entries.values(), entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
+    elif first:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 

@@ -50,15 +50,16 @@ def series_figure(run: "Simulation", caption: Text, label: str | None = None) ->
 def series_chart(model: Model, t: Values, series: Mapping[str, Values]) -> Chart:
     """Panels of compartments of like size. With very many, only the first `MOST_PANELS` panels."""
     groups = size_groups(series)[:MOST_PANELS]
+    start = sum(next(iter(values)) for values in series.values())
     panels = tuple(
         Panel(
             time_label(model),
-            separated(", ", map(Symbol, names)) if len(names) <= 3 else text(_("Size of compartment")),
+            text(_("Proportion") if abs(start - 1) < 0.02 else _("Population")),
             tuple(Curve(t, series[name], model.compartments.index(name), described(model, name)) for name in names),
         )
         for names in groups
     )
-    return Chart(panels, height={1: 3.1, 2: 2.1, 3: 1.8}.get(len(panels), max(1.2, 6.4 / len(panels))))
+    return Chart(panels, height={1: 3.2, 2: 2.3, 3: 2.0}.get(len(panels), max(1.3, 7 / len(panels))))
 
 
 def size_groups(series: Mapping[str, Values]) -> list[list[str]]:

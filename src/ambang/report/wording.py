@@ -41,14 +41,18 @@ def stability_word(stability: Stability) -> str:
     return {"stable": _("stable"), "unstable": _("unstable"), "marginal": _("marginal")}[stability]
 
 
+def type_word(point: Equilibrium) -> str:
+    types = {"node": _("node"), "saddle": _("saddle"), "spiral": _("spiral"), "centre": _("centre")}
+    return types.get(point.type or "", "")
+
+
 def character(point: Equilibrium) -> str:
     """Such as "stable spiral"."""
     if point.stability is None:
         return _("not decided")
-    types = {"node": _("node"), "saddle": _("saddle"), "spiral": _("spiral"), "centre": _("centre")}
-    if point.type not in types:
+    if not type_word(point):
         return stability_word(point.stability)
-    return _("{stability} {type}").format(stability=stability_word(point.stability), type=types[point.type])
+    return _("{stability} {type}").format(stability=stability_word(point.stability), type=type_word(point))
 
 
 def when(condition: Condition | None) -> Text:

@@ -3,134 +3,108 @@
 from collections.abc import Iterator
 
 from ambang.analysis.results import Condition, Equilibrium, Factor
-from ambang.model import notation
 from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Line, Matrix, Paragraph
-from ambang.report.mathematics.boxes import (
-    ABOVE,
-    COMMA,
-    MINUS,
-    PLUS,
-    TIMES,
-    ZERO,
-    Box,
-    Fence,
-    Letters,
-    Numeral,
-    Script,
-    Symbol,
-    joined,
-    row,
-)
+from ambang.report.mathematics import boxes
+from ambang.report.mathematics.boxes import Box, Fence, Letters, Numeral, Script, Symbol, joined, row
 from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import applied, raised, typeset
-from ambang.report.sections.equilibria import power_sum
 from ambang.report.subject import Subject, entry, is_known
 from ambang.report.text import Citation, Text, listed, say, text
 from ambang.report.wording import when
 
-SHORT = 8
-"""The most names and numbers in a factor that is written out in the product. Longer ones get named coefficients."""
 HIGHEST_DEGREE = 12
-_LETTERS = ("a", "b", "c", "d", "g", "m", "A", "B", "C", "D")
+"""Of a factor whose Routh array is shown."""
 
 
 def characteristic_polynomial(subject: Subject, point: Equilibrium) -> Iterator[Block]:
     factors = point.factors
     if not factors or sum(len(factor.coefficients) for factor in factors) > 2 * HIGHEST_DEGREE:
         return
-    if not subject.full and not all(factor.polynomial for factor in factors):
+    in_formulas = all(factor.polynomial for factor in factors)
+    in_numbers = all(
+        part.value is not None for factor in factors if not factor.polynomial for part in factor.coefficients
+    )
+    if not (in_formulas or (subject.full and in_numbers)):
         return
     unknown = Symbol(subject.analysis.eigenvalue_name)
-    letters = _coefficient_letters(subject, factors)
-    written = [_written(factor, letter, unknown) for factor, letter in zip(factors, letters, strict=True)]
-    product = [
-        _as_factor(box, factor.multiplicity, len(factors) > 1) for box, factor in zip(written, factors, strict=True)
-    ]
-    yield Paragraph(text(_("The characteristic polynomial is")))
-    yield Equations((Line(applied(subject.letter("chi", "P", "Phi"), unknown), joined(TIMES, product)),))
-    named = [
-        subject.stated(_coefficient(letter, at), part)
-        for factor, letter in zip(factors, letters, strict=True)
-        if letter
-        for at, part in enumerate(factor.coefficients, 1)
-    ]
-    if named:
-        numeric = all(factor.polynomial is None for factor in factors)
-        yield from (Paragraph(text(_("with"))), Equations(tuple(named), packed=numeric))
+    written = [typeset(factor.polynomial) if factor.polynomial else _in_numbers(factor, unknown) for factor in factors]
+    product = [_as_factor(box, factor, len(factors) > 1) for box, factor in zip(written, factors, strict=True)]
+    sentence = (
+        _("The characteristic polynomial is")
+        if in_formulas
+        else _("At the model's values, the characteristic polynomial is")
+    )
+    yield Paragraph(text(sentence))
+    yield Equations((Line(applied(subject.letter("chi", "P", "Phi"), unknown), joined(boxes.TIMES, product)),))
     for factor, box in zip(factors, written, strict=True):
         if factor.hurwitz and len(factor.coefficients) <= HIGHEST_DEGREE:
-            yield from _routh_hurwitz(subject, factor, box, unknown)
+            yield from _routh_hurwitz(subject, factor, _mention(factor, factors, box), unknown)
 
 
-def _coefficient_letters(subject: Subject, factors: tuple[Factor, ...]) -> list[Box | None]:
-    free = list(dict.fromkeys(subject.letter(letter) for letter in _LETTERS))
-    free.sort(key=lambda letter: isinstance(letter, Letters) and letter.style == "script")
-    letters: list[Box | None] = []
-    for factor in factors:
-        count = sum(letter is not None for letter in letters)
-        short = notation.size(factor.polynomial.tree) <= SHORT if factor.polynomial else False
-        letter = free[count] if count < len(free) else Script(free[0], upper=Fence(Numeral(str(count))))
-        letters.append(None if short or len(factor.coefficients) == 1 else letter)
-    return letters
+def _power(unknown: Box, exponent: int) -> Box:
+    return unknown if exponent == 1 else raised(unknown, Numeral(str(exponent)))
 
 
-def _coefficient(letter: Box, at: int) -> Box:
-    if isinstance(letter, Script):
-        return Script(letter.base, Numeral(str(at)), letter.upper)
-    return Script(letter, Numeral(str(at)))
+def _in_numbers(factor: Factor, unknown: Box) -> Box:
+    degree = len(factor.coefficients)
+    terms = [_power(unknown, degree)]
+    for at, part in enumerate(factor.coefficients, 1):
+        if part.value:
+            power = (boxes.TIMES, _power(unknown, degree - at)) if at < degree else ()
+            terms += [boxes.PLUS if part.value > 0 else boxes.MINUS, number(abs(part.value)), *power]
+    return row(*terms)
 
 
-def _written(factor: Factor, letter: Box | None, unknown: Box) -> Box:
-    if letter:
-        return power_sum([None, *(_coefficient(letter, at + 1) for at in range(len(factor.coefficients)))], unknown)
-    if factor.polynomial:
-        return typeset(factor.polynomial)
-    value = factor.coefficients[0].value or 0
-    return row(unknown, PLUS if value > 0 else MINUS, number(abs(value))) if value else unknown
-
-
-def _as_factor(box: Box, multiplicity: int, among_others: bool) -> Box:
-    if multiplicity > 1:
-        return raised(box, Numeral(str(multiplicity)))
+def _as_factor(box: Box, factor: Factor, among_others: bool) -> Box:
+    if factor.multiplicity > 1:
+        return raised(box, Numeral(str(factor.multiplicity)))
     return Fence(box) if among_others and not isinstance(box, Symbol) else box
 
 
-def _routh_hurwitz(subject: Subject, factor: Factor, written: Box, unknown: Box) -> Iterator[Block]:
+def _mention(factor: Factor, factors: tuple[Factor, ...], written: Box) -> Text:
+    """The shortest way to say which factor is meant."""
     degree = len(factor.coefficients)
-    polynomial = text(written) if degree <= 4 else say(_("the factor of degree {degree}"), degree=degree)
+    if len(factors) == 1 and factor.multiplicity == 1:
+        return text(_("this polynomial"))
+    if sum(len(other.coefficients) == degree for other in factors) > 1:
+        return text(written)
+    names = {2: _("the quadratic factor"), 3: _("the cubic factor"), 4: _("the quartic factor")}
+    return say(names.get(degree, _("the factor of degree {degree}")), degree=degree)
+
+
+def _routh_hurwitz(subject: Subject, factor: Factor, mention: Text, unknown: Box) -> Iterator[Block]:
     if subject.full and factor.routh:
-        yield Paragraph(say(_("The Routh array {work} of {factor} is"), work=Citation("routh"), factor=polynomial))
-        columns = max(map(len, factor.routh))
-        rows = tuple((*map(entry, cells), *[ZERO] * (columns - len(cells))) for cells in factor.routh)
+        yield Paragraph(say(_("The Routh array {work} of {factor} is"), work=Citation("routh"), factor=mention))
+        columns, degree = max(map(len, factor.routh)), len(factor.coefficients)
+        rows = tuple((*map(entry, cells), *[boxes.ZERO] * (columns - len(cells))) for cells in factor.routh)
         powers = tuple(raised(unknown, Numeral(str(degree - at))) for at in range(len(rows)))
         yield Matrix(Letters("R", "bold"), Letters("R", "bold"), rows, row_names=powers)
-    sentence = _(
-        "All roots of {factor} have negative real parts exactly when its Hurwitz determinants {work} are positive:"
-    )
-    yield Paragraph(say(sentence, factor=polynomial, work=Citation("hurwitz")))
-    names = [Script(subject.letter("Delta", "H", "D"), Numeral(str(at + 1))) for at in range(len(factor.hurwitz))]
-    lines = tuple(
-        subject.stated(name, part) for name, part in zip(names, factor.hurwitz, strict=True) if is_known(part)
-    )
-    if lines:
-        yield Equations(lines, packed=not any(part.printed for part in factor.hurwitz))
+    names: list[Box] = [Script(subject.letter("Delta", "H", "D"), number(at + 1)) for at in range(len(factor.hurwitz))]
+    lines = tuple(subject.stated(*pair) for pair in zip(names, factor.hurwitz, strict=True) if is_known(pair[1]))
+    sentence = _("The Hurwitz determinants of {factor} are")
+    if subject.full:
+        sentence = _(
+            "Its roots all have negative real parts exactly when its Hurwitz determinants {work} are positive:"
+        )
+    yield Paragraph(say(sentence, factor=mention, work=Citation("hurwitz")))
+    yield Equations(lines, packed=not any(part.printed for part in factor.hurwitz))
     if signs := _signs(factor, names):
         yield Paragraph(signs)
 
 
-def _signs(factor: Factor, names: list[Script]) -> Text:
+def _signs(factor: Factor, names: list[Box]) -> Text:
     groups: dict[Condition, list[Box]] = {}
     for name, condition in zip(names, factor.positive_when, strict=False):
         if condition:
             groups.setdefault(condition, []).append(name)
-    wordings = {"always": _("{names} for all parameter values"), "never": _("{names} for no parameter values")}
+    wordings = {"always": _("{positive} always"), "never": _("{positive} never holds")}
     clauses = [
         say(
-            wordings.get(condition, _("{names} exactly when {condition}")),
-            names=row(joined(COMMA, boxes), ABOVE, ZERO),
+            wordings.get(condition, _("{positive} when {condition}")),
+            positive=row(joined(boxes.COMMA, group), boxes.ABOVE, boxes.ZERO),
             condition=when(condition),
         )
-        for condition, boxes in groups.items()
+        for condition, group in groups.items()
     ]
-    return say(_("Wherever this equilibrium exists, {signs}."), signs=listed(clauses)) if clauses else ()
+    return say(_("Over the parameters' ranges, {signs}."), signs=listed(clauses)) if clauses else ()

@@ -8,6 +8,7 @@ from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Paragraph, Section
 from ambang.report.mathematics.boxes import ABOVE, BELOW, EQUALS, ONE, Box, Letters, Script, Symbol, row
 from ambang.report.mathematics.numbers import number, number_near
+from ambang.report.mathematics.spelling import split
 from ambang.report.subject import R0, Subject, is_known
 from ambang.report.text import Code, Text, listed, say, separated, text
 from ambang.report.wording import R0_BELOW, duration
@@ -76,8 +77,9 @@ def _levels(subject: Subject, name: str) -> Iterator[Block]:
 
 
 def _marked(name: str, mark: str) -> Box:
-    symbol = Symbol(name)
-    return Script(symbol, upper=Letters(mark, "upright"))
+    """σ with c below it, or above it when the name has a subscript already."""
+    letter = Letters(mark, "upright")
+    return Script(Symbol(name), upper=letter) if split(name)[1] else Script(Symbol(name), letter)
 
 
 def _threshold_sentence(model: Model, name: str, level: Threshold, *, ends: bool) -> Text:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ambang.analysis.results import Equilibrium, ForcePolynomial
-from ambang.model.translation import _
+from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Equations, Line, Paragraph, Section, Table
 from ambang.report.mathematics.boxes import EQUALS, PLUS, TIMES, ZERO, Box, Numeral, Script, Symbol, joined, row
 from ambang.report.mathematics.numbers import number
@@ -49,14 +49,14 @@ def _count(subject: Subject) -> Text:
             if analysis.complete
             else _("No equilibrium was found.")
         )
-    if analysis.complete:
-        sentence = _(
-            "Equilibria with no negative component at these values: {count}. It is proved that there are no others."
-        )
-    else:
-        sentence = _("Equilibria with no negative component found at these values: {count}. There may be others.")
-    pointer = say(_("{table} gives them."), table=Reference("equilibria-0")) if subject.full else ()
-    return separated(" ", [say(sentence, count=count), pointer])
+    found = ngettext(
+        "At these values there is {count} equilibrium with no negative component{table}.",
+        "At these values there are {count} equilibria with no negative component{table}.",
+        count,
+    )
+    table = text(" (", Reference("equilibria-0"), ")") if subject.full else ()
+    proof = _("It is proved that there are no others.") if analysis.complete else _("There may be others.")
+    return text(say(found, count=count, table=table), " ", proof)
 
 
 def _values(subject: Subject) -> Iterator[Block]:

@@ -20,8 +20,8 @@ def sensitivity(subject: Subject) -> Iterator[Block]:
     names = sorted(elasticities, key=lambda name: -round(abs(elasticities[name].value or 0), 9))
     values = {name: value for name in names if (value := elasticities[name].value) is not None}
     if values and not subject.full:
-        items = (row(Symbol(name), Sign(": "), _signed(value)) for name, value in values.items())
-        sentence = _("Percent change in {R0} for a rise of 1% in {items}.")
+        items = (row(Symbol(name), Sign(" "), _signed(value)) for name, value in values.items())
+        sentence = _("Elasticities, the percent change in {R0} for a rise of 1%: {items}.")
         blocks: list[Block] = [Paragraph(say(sentence, items=separated(", ", items)))]
     else:
         blocks = [*_introduction(subject), _table(subject, names), *_figure(values)]

@@ -14,7 +14,7 @@ from ambang.report.sections.characteristic import characteristic_polynomial
 from ambang.report.sections.equilibria import title_of
 from ambang.report.subject import Subject, entry, is_known
 from ambang.report.text import Text, listed, say, separated, text
-from ambang.report.wording import character, when
+from ambang.report.wording import type_word, when
 
 J = Letters("J", "bold")
 MOST_ROWS = 16
@@ -79,11 +79,12 @@ def _outcome(point: Equilibrium, name: Box) -> Text:
     if point.stability is None:
         return ()
     sentence = {
-        "stable": _("Every real part is negative, so {point} is locally asymptotically stable ({type})."),
-        "unstable": _("A real part is positive, so {point} is unstable ({type})."),
+        "stable": _("Every real part is negative, so {point} is locally asymptotically stable."),
+        "unstable": _("A real part is positive, so {point} is unstable."),
         "marginal": _("The largest real part is exactly 0, so the eigenvalues do not decide: {point} is marginal."),
     }[point.stability]
-    return say(sentence, point=name, type=character(point))
+    kind = say(_("It is a {type}."), type=type_word(point)) if type_word(point) else ()
+    return separated(" ", [say(sentence, point=name), kind])
 
 
 def _condition(point: Equilibrium, name: Box) -> Text:
