@@ -69,7 +69,7 @@ def _fill(face: Face, nodes: Array) -> Array:
     for _ in range(2):
         across = np.abs(np.diff(face.values(nodes))) / face.family.axis.width * _ACROSS
         along = np.abs(np.diff(nodes, axis=0))
-        needs = np.maximum.reduce([across, along[:, -1] * 4, along.max(1) * 2, _bends(nodes) / 0.06])
+        needs = np.maximum.reduce([across, along[:, -1] * 6, along.max(1) * 2, _bends(nodes) / 0.06])
         places, more = subdivide(face, nodes, np.clip(np.ceil(needs - 0.0137), 1, _ACROSS).astype(int))
         nodes = np.insert(nodes, places, more, axis=0)
     return nodes

@@ -40,7 +40,7 @@ def bifurcate(model: Model, parameter: str, lower: float, upper: float) -> Bifur
         axis.lower,
         axis.upper,
         family.own,
-        family.system.infected,
+        _infectious_first(family),
         branches,
         points,
         complete=not in_doubt and not family.system.continuum,
@@ -70,6 +70,11 @@ def _outside(model: Model, name: str, axis: Axis) -> list[Diagnostic]:
         return []
     message = _("The range goes beyond the values that the model allows for {name}, from {lower:g} to {upper:g}.")
     return [Diagnostic("beyond-range", message.format(name=name, lower=least, upper=most))]
+
+
+def _infectious_first(family: Family) -> tuple[str, ...]:
+    drivers = {name for contact in family.system.infection.contacts for name in contact.drivers}
+    return tuple(sorted(family.system.infected, key=lambda name: name not in drivers))
 
 
 def _assemble(survey: Survey) -> tuple[tuple[Branch, ...], tuple[BifurcationPoint, ...]]:

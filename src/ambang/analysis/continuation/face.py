@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ambang.algebra.arrays import Array
-from ambang.analysis.continuation.family import Family, Sums
+from ambang.analysis.continuation.family import Family
+from ambang.analysis.continuation.sums import Sums
 
 _ITERATIONS = 8
 _ROUNDING = 2e-15

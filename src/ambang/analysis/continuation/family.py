@@ -10,6 +10,7 @@ import sympy
 
 from ambang.algebra.arrays import Array, linearise
 from ambang.analysis.continuation.axis import Axis
+from ambang.analysis.continuation.sums import Sums
 from ambang.analysis.naming import Names
 from ambang.analysis.system import System
 from ambang.analysis.totals import Law
@@ -60,7 +61,7 @@ class Family:
     @cached_property
     def rates(self) -> Sums:
         terms = self.system.processes.terms
-        return Sums.of([[term.expr for term in terms[name]] for name in self.system.states])
+        return Sums.of([[term.expr for term in terms[name]] for name in self.system.states], self.system.states)
 
     def balances(self, laws: tuple[Law, ...]) -> Sums:
         """What vanishes at an equilibrium: each rate, each total less its amount, and the rate of each population.
@@ -71,25 +72,11 @@ class Family:
         populations = {tuple(sorted(processes.population(name))) for name in self.system.states}
         groups = [*((name,) for name in self.system.states), *sorted(group for group in populations if group[1:])]
         rows = [[term.expr for name in group for term in processes.terms[name]] for group in groups]
-        return Sums.of(rows + [[*sympy.Add.make_args(law.sum), -law.amount] for law in laws])
+        return Sums.of(rows + [[*sympy.Add.make_args(law.sum), -law.amount] for law in laws], self.system.states)
 
     @cached_property
     def _constants(self) -> dict[str, float]:
         return {name: float(value) for name, value in self.system.values.items() if name != self.parameter}
-
-
-@dataclass(frozen=True)
-class Sums:
-    """Sums as `weights` times distinct `terms`. The sizes of the terms tell how much of a sum is rounding."""
-
-    terms: list[sympy.Expr]
-    weights: Array
-
-    @staticmethod
-    def of(rows: list[list[sympy.Expr]]) -> Sums:
-        split = [sympy.Add(*row).as_coefficients_dict() for row in rows]
-        terms = sorted({term for row in split for term in row}, key=sympy.default_sort_key)
-        return Sums(terms, np.array([[float(row.get(term, 0)) for term in terms] for row in split]))
 
 
 def _own_value(model: Model, name: str) -> float | None:

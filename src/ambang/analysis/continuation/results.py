@@ -51,7 +51,8 @@ class BifurcationPoint:
 class BifurcationDiagram(Drawable):
     """The non-negative equilibria while `parameter` runs from `lower` to `upper`. `value` is the model's own.
 
-    `complete` is true only when `branches` are proved to hold them all, except at single values.
+    `complete` is true only when `branches` are proved to hold them all, except at single values. `infected` has
+    the compartments that infect others first.
     """
 
     model: Model
