@@ -55,6 +55,7 @@ class Panel:
     x_label: Text
     y_label: Text
     layers: tuple[Layer, ...]
+    log_x: bool = False
     log_y: bool = False
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
 
 from ambang.report.characters import printable
 from ambang.report.charts import Bars, Chart, Curve, Layer, Level, Panel, Point
@@ -27,9 +27,9 @@ WIDTH = 6.6
 """In inches: the text of an A4 page."""
 MOST_POINTS = 20_000
 
-# The colour-blind safe set of Okabe and Ito, less its yellow. Seven colours against six dashes give 42 styles.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#222222", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ((), (5, 1.8), (1.2, 1.4), (6, 1.6, 1.2, 1.6), (2.6, 1.3), (6, 1.4, 1.2, 1.4, 1.2, 1.4))
+# The colour-blind safe set of Okabe and Ito, with a dark purple for its yellow. Eight colours by seven dashes: 56 styles.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#222222", "#CC79A7", "#E69F00", "#56B4E9", "#5D3A9B")
+_DASHES = ((), (5, 1.8), (1.2, 1.4), (6, 1.6, 1.2, 1.6), (2.6, 1.3), (6, 1.4, 1.2, 1.4, 1.2, 1.4), (10, 2))
 _FAINT, _INK = "#9aa1a9", "#1c2128"
 _MARKS = {"stable": ("o", "full"), "unstable": ("o", "none"), "marginal": ("o", "left"), "start": ("s", "full")}
 _STYLE = {
@@ -120,11 +120,15 @@ def _label(text: Text) -> str:
 
 def _panel(axes: Axes, panel: Panel) -> None:
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
-    axes.xaxis.set(major_formatter=_Ticks(), major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    if panel.log_y:
-        axes.set_yscale("log")
-    else:
-        axes.yaxis.set(major_formatter=_Ticks(), major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+    for axis, is_log, set_scale in (
+        (axes.xaxis, panel.log_x, axes.set_xscale),
+        (axes.yaxis, panel.log_y, axes.set_yscale),
+    ):
+        if is_log:
+            set_scale("log")
+            axis.set_minor_locator(NullLocator())
+        else:
+            axis.set(major_formatter=_Ticks(), major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=4))
     for layer in panel.layers:
         _layer(axes, layer)
     if all(isinstance(layer, Curve | Level) for layer in panel.layers):
@@ -195,7 +199,8 @@ def _legend(figure: Figure, axes: Axes, chart: Chart, first: bool) -> None:
     if not entries:
         return
     lengths = [len(re.sub(r"\$.*?\$", "xx", label)) + 10 for label in entries]
-    rows = 1 if sum(lengths) <= _LEGEND_ROOM else math.ceil(len(lengths) / max(1, _LEGEND_ROOM // max(lengths)))
+    room = _LEGEND_ROOM if chart.shared_legend else _LEGEND_ROOM // chart.columns - 6 * (chart.columns > 1)
+    rows = 1 if sum(lengths) <= room else math.ceil(len(lengths) / max(1, room // max(lengths)))
     columns = math.ceil(len(lengths) / rows)
     if not chart.shared_legend:
         axes.legend(entries.values(), entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)

@@ -39,6 +39,8 @@ def _subset(characters: str) -> str | None:
     subsetter.populate(unicodes=[*map(ord, characters), *italics, _RADICAL, 0xA0, 0x2062])
     with TTFont(path, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
         subsetter.subset(font)
+        # Browsers measure this drop from the ink, which would sink the subscripts of γ and μ below all others.
+        font["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
         font.flavor = "woff"
         content = io.BytesIO()
         font.save(content)

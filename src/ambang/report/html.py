@@ -23,6 +23,7 @@ from ambang.report.references import WORKS
 from ambang.report.text import Citation, Code, Inline, Reference, Text
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
+_SMALLEST = 0.72
 _INLINE_ROOM = 22.0
 """A formula in text or in a table may wrap at pieces of this many ems."""
 
@@ -196,6 +197,8 @@ def _packed(lines: tuple[tree.Line, ...]) -> str:
 
 def _matrix(matrix: tree.Matrix, number: str, anchor: str) -> str:
     room = breaking.MEASURE - breaking.width(matrix.name) - 3
+    if breaking.width(Grid(matrix.rows)) * _SMALLEST <= room:
+        room /= _SMALLEST  # A little smaller reads better than with named entries.
     rows, named = breaking.fit_matrix(matrix.rows, partial(entry_name, matrix), room)
     meanings = _packed(tuple(tree.Line(*pair) for pair in named)) if named else ""
     if rows is None:
@@ -206,7 +209,7 @@ def _matrix(matrix: tree.Matrix, number: str, anchor: str) -> str:
     if matrix.row_names:
         box: Box = Grid(tuple((name, *cells) for name, cells in zip(matrix.row_names, rows, strict=True)))
     else:
-        box = row(matrix.name, EQUALS, Fence(Grid(rows)))
+        box = row(matrix.name, EQUALS, Fence(Grid(rows)) if len(rows) * len(rows[0]) > 1 else rows[0][0])
     inner = f'<span class="{"array" if matrix.row_names else "matrix"}">{to_mathml(box, display=True)}</span>'
     shown = _display(inner, breaking.width(box), number, anchor)
     return shown + (f"<p>{_escape(_('with'))}</p>{meanings}" if named else "")

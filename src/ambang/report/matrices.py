@@ -1,7 +1,7 @@
 """Names for the entries of a matrix."""
 
 from ambang.report.document import Matrix
-from ambang.report.mathematics.boxes import COMMA, Box, Numeral, Script, row
+from ambang.report.mathematics.boxes import COMMA, Box, Letters, Numeral, Script, row
 
 
 def entry_name(matrix: Matrix, i: int, j: int) -> Box:
@@ -10,4 +10,4 @@ def entry_name(matrix: Matrix, i: int, j: int) -> Box:
     place = row(Numeral(str(i + 1)), COMMA, Numeral(str(j + 1))) if large else Numeral(f"{i + 1}{j + 1}")
     if isinstance(matrix.letter, Script):
         return Script(matrix.letter.base, place, matrix.letter.upper)
-    return Script(matrix.letter, place)
+    return Script(Letters(matrix.letter.text) if isinstance(matrix.letter, Letters) else matrix.letter, place)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from ambang.analysis.analyze import analyze
 from ambang.analysis.results import Analysis
 from ambang.model.diagnostics import AmbangError, Diagnostic
@@ -47,9 +49,14 @@ class Runs:
 
     @cached_property
     def long(self) -> Simulation | None:
-        """The approach to the endemic equilibrium, when that takes much longer than the first wave."""
-        until = long_run(self._analysis, self.main) if self.main and not self._until else None
-        return self.attempt(self._analysis.model, until, 4 * POINTS) if until else None
+        """The main run continued towards the endemic equilibrium, when that takes far longer than the first wave."""
+        main = self.main
+        until = long_run(self._analysis, main) if main and not self._until else None
+        if not (main and until and (longer := self.attempt(self._analysis.model, until, 8 * POINTS))):
+            return None
+        later = longer.t > main.t[-1]
+        series = {name: np.append(values, longer.series[name][later]) for name, values in main.series.items()}
+        return replace(longer, t=np.append(main.t, longer.t[later]), series=series)
 
     @cached_property
     def across_scenarios(self) -> list[tuple[Case, Simulation | None]]:

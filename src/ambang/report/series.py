@@ -1,7 +1,7 @@
 """Compartments over time, as a chart and as a table of peaks."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ambang.model.model import Model
@@ -36,20 +36,22 @@ def peak_table(run: "Simulation") -> Table:
     return Table(text(_("The highest and the last value of each compartment.")), header, rows, "lrrrr", "peaks")
 
 
-def series_figure(run: "Simulation", caption: Text, label: str | None = None) -> Figure:
-    chart = series_chart(run.model, run.t, run.series)
+def series_figure(run: "Simulation", caption: Text, label: str | None = None, apart: Collection[str] = ()) -> Figure:
+    chart = series_chart(run.model, run.t, run.series, apart)
     drawn = sum(len(panel.layers) for panel in chart.panels)
     notes = [caption]
     if len(chart.panels) > 1:
         notes.append(say(_("Each panel has its own scale.")))
     if drawn < len(run.series):
-        notes.append(say(_("Only the {count} largest compartments are drawn."), count=drawn))
+        notes.append(say(_("Of the {total} compartments, {count} are drawn."), count=drawn, total=len(run.series)))
     return Figure(separated(" ", notes), chart, label)
 
 
-def series_chart(model: Model, t: Values, series: Mapping[str, Values]) -> Chart:
-    """Panels of compartments of like size. With very many, only the first `MOST_PANELS` panels."""
-    groups = size_groups(series)[:MOST_PANELS]
+def series_chart(model: Model, t: Values, series: Mapping[str, Values], apart: Collection[str] = ()) -> Chart:
+    """Panels of compartments of like size. In a large model, those in `apart` do not share one with the others."""
+    kinds = [{name: series[name] for name in series if (name in apart) == kind} for kind in (False, True)]
+    parts = [part for part in kinds if part] if len(series) > MOST_CURVES - 1 else [series]
+    groups = [group for part in parts for group in size_groups(part)[: MOST_PANELS // len(parts)]]
     start = sum(next(iter(values)) for values in series.values())
     panels = tuple(
         Panel(
@@ -59,15 +61,16 @@ def series_chart(model: Model, t: Values, series: Mapping[str, Values]) -> Chart
         )
         for names in groups
     )
-    return Chart(panels, height={1: 3.2, 2: 2.3, 3: 2.0}.get(len(panels), max(1.3, 7 / len(panels))))
+    if len(panels) > 4:
+        return Chart(panels, columns=2, height=min(2.3, 8.4 / math.ceil(len(panels) / 2)))
+    return Chart(panels, height=(3.2, 2.3, 2.0, 1.8)[len(panels) - 1])
 
 
 def size_groups(series: Mapping[str, Values]) -> list[list[str]]:
     """The names in groups, from the largest down, each group in the model's order."""
-    sizes = {
-        name: max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-        for name, values in series.items()
-    }
+    import numpy as np
+
+    sizes = {name: float(np.abs(np.asarray(values)).max()) for name, values in series.items()}
     groups: list[list[str]] = []
     for name in sorted(sizes, key=lambda name: -sizes[name]):
         if (

@@ -1,16 +1,17 @@
 """What the sections of a report are written from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ambang.analysis.results import Analysis, Equilibrium, Quantity
+from ambang.analysis.results import Analysis, Equilibrium, Matrix, Quantity
 from ambang.model import notation
 from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.report.document import Line
-from ambang.report.mathematics.boxes import EQUALS, STAR, Box, Letters, Numeral, Script, Sign, Symbol, row
-from ambang.report.mathematics.numbers import number
+from ambang.report.mathematics.boxes import EQUALS, STAR, ZERO, Box, Letters, Numeral, Script, Sign, Symbol, joined, row
+from ambang.report.mathematics.numbers import DIGITS, number
 from ambang.report.mathematics.spelling import split
 from ambang.report.mathematics.typesetting import typeset
 
@@ -49,6 +50,12 @@ class Subject:
             return Letters(choices[0].upper(), "script")
         return Letters(split(free)[0], "upright" if free[0].isupper() and len(free) > 1 else "italic")
 
+    def uses(self, name: str) -> bool:
+        model = self.model
+        return any(
+            name in names for names in (model.equations, model.parameters, model.definitions, self.analysis.where)
+        )
+
     def name_of(self, point: Equilibrium) -> Box:
         """E₀ for a disease-free point and E* for an endemic one, numbered when there are several."""
         kin = [other for other in (*self.analysis.equilibria, *self.analysis.absent) if other.kind == point.kind]
@@ -79,11 +86,18 @@ class Subject:
         return {base for base, lower in spellings if not lower or lower.isdigit()}
 
 
-def entry(quantity: Quantity) -> Box:
+def entry(quantity: Quantity, digits: int = DIGITS) -> Box:
     """The formula, or else the value."""
     if quantity.printed is not None:
         return typeset(quantity.printed)
-    return Sign("⋯") if quantity.value is None else number(quantity.value)
+    return Sign("⋯") if quantity.value is None else number(quantity.value, digits)
+
+
+def entries(rows: Matrix) -> tuple[tuple[Box, ...], ...]:
+    """A wide matrix gets fewer digits. Short rows are filled with zeros."""
+    columns = max(map(len, rows))
+    digits = DIGITS if columns < 5 else 4 if columns < 7 else 3
+    return tuple((*(entry(cell, digits) for cell in cells), *[ZERO] * (columns - len(cells))) for cells in rows)
 
 
 def is_known(quantity: Quantity) -> bool:
@@ -92,3 +106,11 @@ def is_known(quantity: Quantity) -> bool:
 
 def starred(name: str) -> Box:
     return Script(Symbol(name), upper=STAR)
+
+
+def zeros_together(equations: Iterable[tuple[Box, Box]]) -> tuple[Line, ...]:
+    """Lines for the equations, with those that say "is 0" last and on one line."""
+    lines = [Line(left, right) for left, right in equations]
+    zeros = [line.left for line in lines if line.right == ZERO]
+    last = [Line(zeros[0], joined(EQUALS, [*zeros[1:], ZERO]))] if zeros else []
+    return (*(line for line in lines if line.right != ZERO), *last)

@@ -5,7 +5,7 @@ from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.model.notation import Negative, Sum, add
 from ambang.model.translation import _
-from ambang.report.mathematics.boxes import ABOVE, BELOW, ONE, Box, Symbol, row
+from ambang.report.mathematics.boxes import ABOVE, BELOW, COMMA, ONE, Box, Fence, Symbol, joined, row
 from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.typesetting import typeset
 from ambang.report.text import Text, say, text
@@ -16,6 +16,10 @@ R0_BELOW = row(Symbol("R0"), BELOW, ONE)
 
 def reproduction_number(quantity: Quantity) -> Box | None:
     return None if quantity.value is None else number_near(quantity.value, 1)
+
+
+def in_order(names: tuple[str, ...]) -> Box:
+    return Fence(joined(COMMA, map(Symbol, names))) if len(names) > 1 else Symbol(names[0])
 
 
 def time_units(model: Model) -> str:

@@ -27,9 +27,11 @@ from ambang.report.mathematics.boxes import (
 from ambang.report.mathematics.numbers import in_powers_of_ten
 from ambang.report.mathematics.spelling import spell
 
-MEASURE = 38.0
+MEASURE = 40.0
 """The room for a formula, in ems: A4 or Letter paper at 11 points, less margins and the equation's number."""
 INDENT = 1.5
+TALLEST = 4
+"""The most lines in a numerator or denominator. A fraction cannot run on to the next page."""
 
 _SIGNS = {"relation": 1.3, "binary": 1.2, "times": 0.1, "comma": 0.45, "tight": 0.72}
 _COSTS = {"relation": 0.0, "binary": 1.0, "comma": 1.0, "times": 4.0}
@@ -137,6 +139,8 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
             return between(opening, inside, Sign("}" if opening == "{" else closing))
         case Root(inside):
             return between("[", inside, Script(Sign("]"), upper=row(ONE, Sign("/"), Numeral("2"))))
+        case Fraction() if room > MEASURE / 2 and (stacked := _stacked(box, room)):
+            return [_Piece(stacked)]
         case Fraction(above, below) if width(below) <= room - 1:
             rest = Fence(above, "[", "]") if has_sign(above, "binary", "tight") else above
             return list(_pieces(row(Fraction(ONE, below), Sign("", "times"), rest), room, depth))
@@ -149,6 +153,14 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
         case Grid(rows):
             return list(_pieces(joined(COMMA, (row(*cells) for cells in rows)), room, depth))
     return [_Piece(box)]
+
+
+def _stacked(fraction: Fraction, room: float) -> Fraction | None:
+    """The fraction with several lines above or below its bar."""
+    sides = [lines(side, room - 1.5) for side in (fraction.above, fraction.below)]
+    if max(map(len, sides)) > TALLEST:
+        return None
+    return Fraction(*(Grid(tuple((line,) for line in side)) if len(side) > 1 else side[0] for side in sides))
 
 
 def _line_length(pieces: list[_Piece], room: float) -> int:

@@ -87,6 +87,8 @@ def _operator(sign: Sign) -> str:
 
 
 def _script(box: Script) -> str:
+    if box.base == Sign("∑") and box.lower:
+        return f'<munder><mo lspace="0" rspace="0.15em">∑</mo>{_element(box.lower)}</munder>'
     base = spell(box.base.name) if isinstance(box.base, Symbol) else box.base
     if isinstance(base, Script) and not base.upper and not box.lower:
         box = Script(base.base, base.lower, box.upper)

@@ -30,7 +30,9 @@ AT_THRESHOLD = row(R0, EQUALS, ONE)
 
 def bifurcation(subject: Subject) -> Iterator[Block]:
     centre, direction = subject.analysis.centre_manifold, subject.analysis.bifurcation
-    names = subject.letter("a", "A"), subject.letter("b", "B")
+    names: list[Box] = [Letters("a"), Letters("b")]
+    if subject.uses("a") or subject.uses("b"):
+        names = [Script(name, Letters("CS", "upright")) for name in names]
     blocks = [*(_coefficients(subject, centre, *names) if centre else ())]
     if conclusion := _conclusion(direction, centre, *names):
         blocks.append(Paragraph(conclusion))
@@ -40,9 +42,9 @@ def bifurcation(subject: Subject) -> Iterator[Block]:
 
 def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> Iterator[Block]:
     parameter = Symbol(centre.parameter) if centre.parameter else subject.letter("phi", "theta", "kappa")
-    sentence = _("Take {parameter} as the bifurcation parameter. {threshold} at")
+    sentence = _("With {parameter} as the bifurcation parameter, {threshold} at")
     if not centre.parameter:
-        sentence = _("Multiply all new infections by a factor {parameter}. {threshold} at")
+        sentence = _("With all new infections multiplied by a factor {parameter}, {threshold} at")
     yield Paragraph(say(sentence, parameter=parameter, threshold=AT_THRESHOLD))
     yield Equations((subject.stated(Script(parameter, upper=STAR), centre.at),))
     right, left = subject.letter("w", "W", "y"), subject.letter("v", "z", "u", "Z")
@@ -61,7 +63,7 @@ def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> I
         yield Equations(tuple(vectors), packed=True)
     lines = tuple(map(subject.stated, (a, b), (centre.a, centre.b)))
     if subject.full:
-        rate, state = subject.letter("f", "g", "G"), subject.letter("x", "y", "X")
+        rate, state = subject.letter("f", "g", "G"), subject.letter("X", "Y") if subject.uses("x") else Letters("x")
         sentence = _(
             "With {rates} for the rate of the compartment {state}, the centre-manifold coefficients {work} are"
         )

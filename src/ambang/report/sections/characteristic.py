@@ -9,7 +9,7 @@ from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import Box, Fence, Letters, Numeral, Script, Symbol, joined, row
 from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import applied, raised, typeset
-from ambang.report.subject import Subject, entry, is_known
+from ambang.report.subject import Subject, entries, is_known
 from ambang.report.text import Citation, Text, listed, say, text
 from ambang.report.wording import when
 
@@ -76,10 +76,9 @@ def _mention(factor: Factor, factors: tuple[Factor, ...], written: Box) -> Text:
 def _routh_hurwitz(subject: Subject, factor: Factor, mention: Text, unknown: Box) -> Iterator[Block]:
     if subject.full and factor.routh:
         yield Paragraph(say(_("The Routh array {work} of {factor} is"), work=Citation("routh"), factor=mention))
-        columns, degree = max(map(len, factor.routh)), len(factor.coefficients)
-        rows = tuple((*map(entry, cells), *[boxes.ZERO] * (columns - len(cells))) for cells in factor.routh)
+        rows, degree = entries(factor.routh), len(factor.coefficients)
         powers = tuple(raised(unknown, Numeral(str(degree - at))) for at in range(len(rows)))
-        yield Matrix(Letters("R", "bold"), Letters("R", "bold"), rows, row_names=powers)
+        yield Matrix(Letters("R", "bold"), subject.letter("r", "u", "z"), rows, row_names=powers)
     names: list[Box] = [Script(subject.letter("Delta", "H", "D"), number(at + 1)) for at in range(len(factor.hurwitz))]
     lines = tuple(subject.stated(*pair) for pair in zip(names, factor.hurwitz, strict=True) if is_known(pair[1]))
     sentence = _("The Hurwitz determinants of {factor} are")

@@ -11,7 +11,7 @@ from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.spelling import split
 from ambang.report.subject import R0, Subject, is_known
 from ambang.report.text import Code, Text, listed, say, separated, text
-from ambang.report.wording import R0_BELOW, duration
+from ambang.report.wording import duration
 
 
 def control(subject: Subject) -> Iterator[Block]:
@@ -83,7 +83,7 @@ def _marked(name: str, mark: str) -> Box:
 
 
 def _threshold_sentence(model: Model, name: str, level: Threshold, *, ends: bool) -> Text:
-    fields = {"name": _named(model, name), "below": text(R0_BELOW)}
+    fields = {"name": _named(model, name)}
     if level.suffices == "none":
         return say(_("No level of {name} in its range brings {R0} below 1."), **fields)
     if level.suffices == "all":
@@ -93,7 +93,7 @@ def _threshold_sentence(model: Model, name: str, level: Threshold, *, ends: bool
     if level.suffices is None or level.others:
         levels = listed(sorted((level.value, *level.others)))
         return say(_("{R0} passes through 1 where {name} is {levels}."), levels=levels, **fields)
-    sentence = _("Ending the disease takes {bound}.") if ends else _("{below} takes {bound}.")
+    sentence = _("Ending the disease takes {bound}.") if ends else _("Bringing {R0} below 1 takes {bound}.")
     return say(sentence, bound=_bound(model, name, level), **fields)
 
 

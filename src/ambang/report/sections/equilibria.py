@@ -1,14 +1,28 @@
 """The equilibria: their formulas, when they exist, and their values."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ambang.analysis.results import Equilibrium, ForcePolynomial
 from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Equations, Line, Paragraph, Section, Table
-from ambang.report.mathematics.boxes import EQUALS, PLUS, TIMES, ZERO, Box, Numeral, Script, Symbol, joined, row
+from ambang.report.mathematics.boxes import (
+    EQUALS,
+    PLUS,
+    TIMES,
+    ZERO,
+    Box,
+    Fraction,
+    Numeral,
+    Script,
+    Symbol,
+    joined,
+    row,
+)
+from ambang.report.mathematics.breaking import width
 from ambang.report.mathematics.numbers import number
-from ambang.report.mathematics.typesetting import raised, typeset
-from ambang.report.subject import Subject, entry, starred
+from ambang.report.mathematics.typesetting import applied, raised, typeset
+from ambang.report.subject import Subject, entry, starred, zeros_together
 from ambang.report.text import Reference, Text, listed, say, separated, text
 from ambang.report.wording import character, positive
 
@@ -73,11 +87,8 @@ def _values(subject: Subject) -> Iterator[Block]:
 
 
 def _closed_form(subject: Subject, point: Equilibrium) -> Iterator[Block]:
-    parts = point.closed_form or {}
-    lines = [Line(starred(name), entry(part)) for name, part in parts.items() if entry(part) != ZERO]
-    if empty := [starred(name) for name, part in parts.items() if entry(part) == ZERO]:
-        lines.append(Line(empty[0], joined(EQUALS, [*empty[1:], ZERO])))
-    yield Section(title_of(subject, [point]), (Equations(tuple(lines)), *_existence(subject, point)))
+    lines = zeros_together((starred(name), entry(part)) for name, part in (point.closed_form or {}).items())
+    yield Section(title_of(subject, [point]), (Equations(lines), *_existence(subject, point)))
 
 
 def _existence(subject: Subject, point: Equilibrium) -> Iterator[Block]:
@@ -111,13 +122,12 @@ def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: Forc
         ]
     blocks += [
         Paragraph(say(_("{unknown} is a positive root of"), unknown=unknown)),
-        Equations((Line(power_sum(names, unknown), ZERO),)),
+        Equations((Line(_power_sum(names, unknown), ZERO),)),
         Paragraph(text(_("with"))),
         Equations(tuple(map(subject.stated, names, polynomial.coefficients))),
     ]
     if subject.full or all(map(subject.has_room_for, polynomial.state.values())):
-        blocks.append(Paragraph(text(_("In terms of the root, the compartments are"))))
-        blocks.append(Equations(tuple(Line(starred(name), typeset(part)) for name, part in polynomial.state.items())))
+        blocks += _in_terms_of_root(subject, polynomial)
     roots = [
         say(_("{root} for {point}"), root=row(unknown, EQUALS, number(root)), point=subject.name_of(point))
         for point in points
@@ -128,10 +138,23 @@ def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: Forc
     yield Section(title_of(subject, points), (*blocks, *_existence(subject, points[0])))
 
 
-def power_sum(coefficients: Sequence[Box | None], unknown: Box) -> Box:
-    """A polynomial from its highest power down. A coefficient of `None` is 1."""
-    terms = []
-    for power, coefficient in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
-        variable = raised(unknown, Numeral(str(power))) if power > 1 else unknown if power else None
-        terms.append(joined(TIMES, filter(None, (coefficient, variable))))
-    return joined(PLUS, terms)
+def _in_terms_of_root(subject: Subject, polynomial: ForcePolynomial) -> Iterator[Block]:
+    """A long denominator that several compartments share is written once."""
+    state = {name: typeset(formula) for name, formula in polynomial.state.items()}
+    below = Counter(box.below for box in state.values() if isinstance(box, Fraction) and width(box.below) > 12)
+    shared = [box for box, count in below.most_common(1) if count > 1]
+    letter = applied(subject.letter("G", "M", "W", "Z"), Symbol(polynomial.variable))
+    for name, box in state.items():
+        if isinstance(box, Fraction) and box.below in shared:
+            state[name] = Fraction(box.above, letter)
+    yield Paragraph(text(_("In terms of the root, the compartments are")))
+    yield Equations(zeros_together((starred(name), box) for name, box in state.items()))
+    if shared:
+        yield from (Paragraph(text(_("with"))), Equations((Line(letter, shared[0]),)))
+
+
+def _power_sum(coefficients: Sequence[Box], unknown: Box) -> Box:
+    """A polynomial from its highest power down."""
+    powers = [raised(unknown, Numeral(str(power))) for power in range(len(coefficients) - 1, 1, -1)]
+    terms = (row(part, TIMES, power) for part, power in zip(coefficients[:-1], [*powers, unknown], strict=False))
+    return joined(PLUS, [*terms, coefficients[-1]])

@@ -1,6 +1,7 @@
 """The model as it was read, and what follows from its structure."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from ambang.model import notation
 from ambang.model.formula import Formula
@@ -67,7 +68,13 @@ def _without_empty_columns(
 ) -> Table:
     kept = [at for at in range(len(header)) if any(cells[at] for cells in rows)]
     body = tuple(tuple(cells[at] for at in kept) for cells in rows)
-    return Table(text(caption), tuple(text(header[at]) for at in kept), body, "".join(align[at] for at in kept), label)
+    titles, sides = tuple(text(header[at]) for at in kept), "".join(align[at] for at in kept)
+    if 1 not in kept and len(body) > 6:
+        # With no meanings the table is narrow, so its two halves stand side by side.
+        half = (len(body) + 1) // 2
+        body = tuple(left + right for left, right in zip_longest(body[:half], body[half:], fillvalue=((),) * len(kept)))
+        titles, sides = titles * 2, sides * 2
+    return Table(text(caption), titles, body, sides, label)
 
 
 def _written(formula: Formula | None) -> Box:

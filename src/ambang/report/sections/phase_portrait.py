@@ -1,6 +1,7 @@
 """Trajectories in the plane of a susceptible and an infected compartment."""
 
 from collections.abc import Iterator
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -26,7 +27,8 @@ def phase_portrait(subject: Subject) -> Iterator[Block]:
         return
     across, up = plane
     others = [] if subject.analysis.time_course else [*_others(subject, run, across, up)]
-    own = [Curve(*_path(run, subject.runs.long, across, up), 0, text(_("From the initial values")), arrows=True)]
+    whole = (subject.runs.long or run).series
+    own = [Curve(whole[across], whole[up], 0, text(_("From the initial values")), arrows=True)]
     start = Point(run.series[across][0], run.series[up][0], "start", text(_("Start")))
     marks = [*_equilibria(subject, across, up)]
     layers: tuple[Layer, ...] = (*others, *own, start, *marks)
@@ -45,22 +47,19 @@ def phase_portrait(subject: Subject) -> Iterator[Block]:
 
 
 def _plane(analysis: Analysis, run: Simulation) -> tuple[str, str] | None:
-    """The first compartment that new infections draw on, and the first one that infects."""
+    """The first compartment that new infections draw on, and the one that infects most."""
     model, generation = analysis.model, analysis.next_generation
     moving = [name for name in model.compartments if np.ptp(run.series[name]) > 0 and name not in analysis.counters]
     terms = [model.expand(term.expr) for term in generation.new_infections.values()] if generation else []
     drawn_on = {symbol.name for term in terms[:1] for symbol in term.free_symbols}
-    infecting = generation.routes if generation else {}
+    shares = {name: part.value or 0 for name, part in generation.routes.items()} if generation else {}
     healthy = sorted((name for name in moving if name not in analysis.infected), key=lambda name: name not in drawn_on)
-    infected = sorted((name for name in moving if name in analysis.infected), key=lambda name: name not in infecting)
+    infected = [name for name in moving if name in analysis.infected]
+    # A model lists a population's stages together, so the first unbroken run of them is not a vector's or a strain's.
+    stages = takewhile(infected.__contains__, dropwhile(lambda name: name not in infected, moving))
+    infected = sorted(stages, key=lambda name: -shares.get(name, 0))
     pair = [*healthy[:1], *infected[:1]] if healthy and infected else moving[:2]
     return (pair[0], pair[1]) if len(pair) == 2 else None
-
-
-def _path(run: Simulation, longer: Simulation | None, across: str, up: str) -> tuple[list[float], list[float]]:
-    later = np.asarray(longer.t) > run.t[-1] if longer else None
-    x, y = ([*run.series[name], *(np.asarray(longer.series[name])[later] if longer else ())] for name in (across, up))
-    return x, y
 
 
 def _equilibria(subject: Subject, across: str, up: str) -> Iterator[Point]:
@@ -70,13 +69,13 @@ def _equilibria(subject: Subject, across: str, up: str) -> Iterator[Point]:
         "marginal": _("Marginal equilibrium"),
     }
     for point in subject.analysis.equilibria:
-        if point.state and point.stability:
+        if point.state and point.stability and {across, up} <= point.state.keys():
             label, name = text(labels[point.stability]), text(subject.name_of(point))
             yield Point(point.state[across], point.state[up], point.stability, label, name)
 
 
 def _others(subject: Subject, run: Simulation, across: str, up: str) -> Iterator[Curve]:
-    states = [point.state for point in subject.analysis.equilibria if point.state]
+    states = [point.state for point in subject.analysis.equilibria if point.state and up in point.state]
     xs, ys = ([*run.series[name], *(state[name] for state in states)] for name in (across, up))
     start = {name: float(values[0]) for name, values in run.series.items()}
     for x_share, y_share in OTHER_STARTS:

@@ -10,9 +10,9 @@ from ambang.report.document import Block, Equations, Line, Matrix, Paragraph, Se
 from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Letters, Script, Symbol, Words, joined, row
 from ambang.report.mathematics.numbers import number, percentage
 from ambang.report.mathematics.typesetting import applied, typeset
-from ambang.report.subject import R0, Subject, entry, is_known, starred
+from ambang.report.subject import R0, Subject, entries, entry, is_known, starred, zeros_together
 from ambang.report.text import Citation, listed, say, text
-from ambang.report.wording import reproduction_number
+from ambang.report.wording import in_order, reproduction_number
 
 F, V, K = (Letters(letter, "bold") for letter in "FVK")
 V_INVERSE = Script(V, upper=number(-1))
@@ -41,12 +41,14 @@ def _split(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
     )
     yield Paragraph(say(sentence, work=Citation("next-generation"), new=new, other=other))
     names = subject.analysis.infected
-    yield Equations((*_terms(new, generation.new_infections, names), *_terms(other, generation.transitions, names)))
+    yield Equations(_terms(new, generation.new_infections, names))
+    yield Equations(_terms(other, generation.transitions, names))
 
 
-def _terms(letter: Box, terms: Mapping[str, Formula], names: tuple[str, ...]) -> Iterator[Line]:
-    for name in names:
-        yield Line(Script(letter, Symbol(name)), typeset(terms[name]) if name in terms else ZERO)
+def _terms(letter: Box, terms: Mapping[str, Formula], names: tuple[str, ...]) -> tuple[Line, ...]:
+    return zeros_together(
+        (Script(letter, Symbol(name)), typeset(terms[name]) if name in terms else ZERO) for name in names
+    )
 
 
 def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
@@ -54,7 +56,7 @@ def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
         if not subject.analysis.time_course:
             yield Paragraph(say(_("Their derivatives {F} and {V} are too large to print."), F=F, V=V))
         return
-    order = Fence(joined(COMMA, map(Symbol, subject.analysis.infected)))
+    order = in_order(subject.analysis.infected)
     state = {name: part for name, part in generation.state.items() if is_known(part) and entry(part) != ZERO}
     if subject.full and state:
         yield Paragraph(text(_("At the disease-free state, the compartments that are not empty hold")))
@@ -71,7 +73,7 @@ def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
 
 
 def _matrix(name: Box, letter: Box, rows: results.Matrix) -> Matrix:
-    return Matrix(name, letter, tuple(tuple(map(entry, cells)) for cells in rows))
+    return Matrix(name, letter, entries(rows))
 
 
 def _number(subject: Subject, generation: NextGeneration | None) -> Iterator[Block]:

@@ -7,7 +7,8 @@ from ambang.model.translation import _
 from ambang.report.charts import Chart, Curve, Panel
 from ambang.report.document import Block, Figure, Paragraph, Section, Table, Warnings
 from ambang.report.horizon import infections
-from ambang.report.mathematics.boxes import EQUALS, Symbol, row
+from ambang.report.mathematics.boxes import EQUALS, Box, Symbol, row
+from ambang.report.mathematics.breaking import width
 from ambang.report.mathematics.numbers import complex_number
 from ambang.report.mathematics.typesetting import typeset
 from ambang.report.runs import MOST_SCENARIOS, Case
@@ -55,12 +56,19 @@ def _name(case: Case) -> Text:
 
 
 def _changes(subject: Subject, case: Case) -> Text:
-    changes = subject.model.scenarios[case.name] if case.name else {}
+    """What the scenario sets; for the model as given, its own values of the few parameters that scenarios set."""
+    model = subject.model
+    changes = model.scenarios[case.name] if case.name is not None else {}
+    varied = dict.fromkeys(name for values in model.scenarios.values() for name in values)
+    if case.name is None and len(varied) <= 3:
+        changes = {
+            name: value for name in varied if name in model.parameters and (value := model.parameters[name].value)
+        }
     return separated(", ", (row(Symbol(name), EQUALS, typeset(value, flat=True)) for name, value in changes.items()))
 
 
 def _outcome_table(subject: Subject, outcomes: Outcomes) -> Table:
-    header = [text(_("Scenario")), text(_("Changes")), text(R0), text(_("Stable state"))]
+    header = [text(_("Scenario")), text(_("Values")), text(R0), text(_("Stable state"))]
     rows = [
         [
             _name(case),
@@ -132,7 +140,9 @@ def _overlay(subject: Subject, solved: list[tuple[Case, Simulation]], count: int
         groups = [infected, *(group for group in groups if group[0] not in infected)]
 
     def panel(names: tuple[str, ...]) -> Panel:
-        curves = (Curve(run.t, infections(run, names), at, _legend(case)) for at, (case, run) in enumerate(solved))
+        curves = (
+            Curve(run.t, infections(run, names), at, _legend(subject, case)) for at, (case, run) in enumerate(solved)
+        )
         return Panel(time_label(model), _infected(names), tuple(curves))
 
     panels = tuple(map(panel, groups[:MOST_PANELS]))
@@ -142,5 +152,10 @@ def _overlay(subject: Subject, solved: list[tuple[Case, Simulation]], count: int
     return Figure(caption, Chart(panels, columns=1 if len(panels) <= 3 else 2, height=1.9, shared_legend=True))
 
 
-def _legend(case: Case) -> Text:
+def _legend(subject: Subject, case: Case) -> Text:
+    """The value, when all scenarios set the same one parameter. Otherwise the scenario's name."""
+    if len({name for values in subject.model.scenarios.values() for name in values}) == 1:
+        changes = _changes(subject, case)
+        if changes and all(width(part) < 10 for part in changes if isinstance(part, Box)):
+            return changes
     return text(case.name[:39] + "…") if case.name and len(case.name) > 40 else _name(case)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from ambang.model.translation import _
 from ambang.report.charts import Bars, Chart, Panel
 from ambang.report.document import Block, Figure, Paragraph, Section, Table
-from ambang.report.mathematics.boxes import PLUS, Box, Fence, Sign, Symbol, row
+from ambang.report.mathematics.boxes import PLUS, ZERO, Box, Fence, Sign, Symbol, row
 from ambang.report.mathematics.numbers import number
 from ambang.report.subject import R0, Subject, entry
-from ambang.report.text import Citation, Reference, say, separated, text
+from ambang.report.text import Citation, Reference, say, separated, symbols, text
 
 MOST_BARS = 20
 
@@ -18,6 +18,8 @@ def sensitivity(subject: Subject) -> Iterator[Block]:
     if not elasticities:
         return
     names = sorted(elasticities, key=lambda name: -round(abs(elasticities[name].value or 0), 9))
+    idle = [name for name in names if entry(elasticities[name]) == ZERO]
+    names = [name for name in names if name not in idle] or names
     values = {name: value for name in names if (value := elasticities[name].value) is not None}
     if values and not subject.full:
         items = (row(Symbol(name), Sign(" "), _signed(value)) for name, value in values.items())
@@ -25,6 +27,9 @@ def sensitivity(subject: Subject) -> Iterator[Block]:
         blocks: list[Block] = [Paragraph(say(sentence, items=separated(", ", items)))]
     else:
         blocks = [*_introduction(subject), _table(subject, names), *_figure(values)]
+    if idle and idle != names:
+        note = Paragraph(say(_("The elasticity is 0 for {names}."), names=symbols(idle)))
+        blocks.insert(len(blocks) - isinstance(blocks[-1], Figure), note)
     yield Section(say(_("Sensitivity of {R0}")), tuple(blocks), "sensitivity")
 
 

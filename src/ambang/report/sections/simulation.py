@@ -1,13 +1,14 @@
 """The solution over time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ambang.model.translation import _
-from ambang.report.document import Block, Paragraph, Section, Warnings
+from ambang.report.document import Block, Figure, Paragraph, Section, Warnings
 from ambang.report.runs import has_values
 from ambang.report.series import peak_table, series_figure
 from ambang.report.subject import Subject
-from ambang.report.text import Reference, say, text
+from ambang.report.text import Reference, Text, say, text
 from ambang.report.wording import duration
 from ambang.solver.simulation import Simulation
 
@@ -36,7 +37,9 @@ def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
         yield Paragraph(text(_("The model gives no initial values, so every compartment starts at 0.")))
     elif subject.analysis.infected and not any(run.series[name][0] for name in subject.analysis.infected):
         yield Paragraph(text(_("Nobody is infected at the start.")))
-    yield series_figure(run, say(_("The solution over {length}."), length=length), "solution")
+    yield series_figure(
+        run, say(_("The solution over {length}."), length=length), "solution", subject.analysis.infected
+    )
     yield peak_table(run)
     if later := subject.runs.long:
         length = duration(subject.model, float(later.t[-1]))
@@ -44,4 +47,14 @@ def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
             "At that time the solution is still far from the endemic equilibrium. {figure} follows it further."
         )
         yield Paragraph(say(sentence, figure=Reference("long-run")))
-        yield series_figure(later, say(_("The solution over {length}."), length=length), "long-run")
+        yield _long_run(
+            subject, later, say(_("The solution over {length}, on a logarithmic time axis."), length=length)
+        )
+
+
+def _long_run(subject: Subject, run: Simulation, caption: Text) -> Figure:
+    # A logarithmic axis has no 0, and the first few steps would take up a decade of it.
+    shown = replace(run, t=run.t[10:], series={name: values[10:] for name, values in run.series.items()})
+    figure = series_figure(shown, caption, "long-run", subject.analysis.infected)
+    panels = tuple(replace(panel, log_x=True) for panel in figure.chart.panels)
+    return replace(figure, chart=replace(figure.chart, panels=panels))

@@ -7,14 +7,14 @@ from ambang.analysis import results
 from ambang.analysis.results import Equilibrium
 from ambang.model.translation import _
 from ambang.report.document import Block, Matrix, Paragraph, Section
-from ambang.report.mathematics.boxes import COMMA, Box, Fence, Letters, Symbol, joined
+from ambang.report.mathematics.boxes import Box, Letters
 from ambang.report.mathematics.numbers import complex_number
 from ambang.report.mathematics.typesetting import applied
 from ambang.report.sections.characteristic import characteristic_polynomial
 from ambang.report.sections.equilibria import title_of
-from ambang.report.subject import Subject, entry, is_known
+from ambang.report.subject import Subject, entries, is_known
 from ambang.report.text import Text, listed, say, separated, text
-from ambang.report.wording import type_word, when
+from ambang.report.wording import in_order, type_word, when
 
 J = Letters("J", "bold")
 MOST_ROWS = 16
@@ -29,7 +29,7 @@ def stability(subject: Subject) -> Iterator[Block]:
         if inner := tuple(_at(subject, point)):
             blocks.append(Section(title_of(subject, [point]), inner))
     if subject.full and blocks and _printable(analysis.jacobian):
-        order = Fence(joined(COMMA, map(Symbol, analysis.variables)))
+        order = in_order(analysis.variables)
         sentence = _(
             "An equilibrium is locally asymptotically stable when every eigenvalue of the Jacobian there has a "
             "negative real part. In the order {order}, the Jacobian is"
@@ -44,7 +44,7 @@ def _printable(rows: results.Matrix) -> bool:
 
 
 def _matrix(name: Box, rows: results.Matrix) -> Matrix:
-    return Matrix(name, J, tuple(tuple(map(entry, cells)) for cells in rows))
+    return Matrix(name, J, entries(rows))
 
 
 def _at(subject: Subject, point: Equilibrium) -> Iterator[Block]:
