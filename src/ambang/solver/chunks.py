@@ -1,11 +1,12 @@
 """One chunk of runs, each handed on to the method that suits it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ambang.solver.lowering import LAYER
 from ambang.solver.native.driver import MethodName
 from ambang.solver.native.frame import SUMMARY
 from ambang.solver.native.kernel import Job, kernel_for
@@ -39,10 +40,10 @@ def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array
     def retry(causes: list[Status], *, ramps: bool) -> Mask:
         chosen = np.any([ends[0] == cause for cause in causes], axis=0) & (method == "explicit")
         if chosen.any() and not job.halt[0]:
-            other = plan.with_ramps if ramps else plan
+            other, rtol = (plan.with_ramps, min(job.rtol, LAYER / 100)) if ramps else (plan, job.rtol)
             again = np.empty((len(recorded), int(chosen.sum()), job.times.size))
             starts = other.starting_rows({name: column[chosen] for name, column in values.items()})
-            ends[:, chosen] = kernel_for(other.system, "stiff").run(job, starts, again)
+            ends[:, chosen] = kernel_for(other.system, "stiff").run(replace(job, rtol=rtol), starts, again)
             recorded[:, chosen] = again
         return np.asarray(chosen)
 

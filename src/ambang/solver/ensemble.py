@@ -49,7 +49,7 @@ class Ensemble(Series, Result):
             **self.model.as_read(),
             values={name: column.tolist() for name, column in self.values.items()},
             t=self.t.tolist(),
-            series={name: np.where(np.isfinite(x), x.astype(object), None).tolist() for name, x in self.series.items()},
+            series={name: np.where(np.isfinite(x), x, np.array(None)).tolist() for name, x in self.series.items()},
             failed=int(self.failed.sum()),
         )
 

@@ -91,7 +91,7 @@ class _Run:
         return Diagnostic("underflow", message.format(name=name, tiny=TINY), hint)
 
     def unfired(self) -> Diagnostic:
-        event = self._plan.events[int(self._summary["unfired"]) - 1]
+        event = self._plan.request.model.events[int(self._summary["unfired"]) - 1]
         message = _("The condition {condition} already holds at t = 0, so its event does not fire then.")
         hint = _("'when' fires as a condition turns true. Use 'at 0' for the start.")
         return Diagnostic("already-true", message.format(condition=event.condition), hint, event.line)
@@ -112,7 +112,7 @@ class _Run:
         return Diagnostic("solver-failed", message.format(name=name, time=self._time), hint, self._line_of(name))
 
     def _event_failure(self, status: Status) -> Diagnostic:
-        event = self._plan.events[int(self._summary["event"])]
+        event = self._plan.request.model.events[int(self._summary["event"])]
         changed = ([act.name] if isinstance(act, Assignment) else [act.source, act.target] for act in event.actions)
         name = next((name for names in changed for name in names if name), "")
         message = _("The event that changes '{name}' fires without end at t = {time:.6g}.")

@@ -64,12 +64,27 @@ class Lowering:
         return reduce(lambda first, second: self._tape.apply(operation, first, second), ordered)
 
     def _sum(self, terms: tuple[sympy.Expr, ...]) -> int:
+        """`S - S*exp(-k*I)` would be all rounding error when I is tiny, so such pairs are computed as one term."""
+        left, places = dict.fromkeys(terms), []
+        for term in terms:
+            for factor in sympy.Mul.make_args(term):
+                if term in left and self._is_exponential(factor) and (partner := -term / factor) in left:
+                    del left[term], left[partner]
+                    places.append(self._tape.apply("mul", self(-partner), self._less_one(factor)))
+        return self._chain("add", [*map(self, left), *places])
+
+    def _is_exponential(self, factor: sympy.Expr) -> bool:
+        varies = self._tape.varies
+        return isinstance(factor, sympy.exp) or (factor.is_Pow and varies[self(factor.base)] < varies[self(factor.exp)])
+
+    def _less_one(self, power: sympy.Expr) -> int:
         tape = self._tape
-        if len(terms) == 2 and terms[0].is_Number and isinstance(power := -terms[1] / terms[0], sympy.exp):
-            # 1 - exp(-k*I) would be all rounding error when I is tiny.
-            self(power)
-            return tape.apply("mul", self(-terms[0]), tape.apply("expm1", self(power.exp)))
-        return self._chain("add", map(self, terms))
+        plainly = tape.apply("sub", self(power), tape.number(1))
+        if isinstance(power, sympy.exp):
+            return tape.apply("expm1", self(power.exp))
+        base = self(power.base)
+        closely = tape.apply("expm1", tape.apply("mul", self(power.exp), tape.apply("log", base)))
+        return tape.apply("pick", tape.apply("sign", base), plainly, plainly, closely)
 
     def _product(self, factors: tuple[sympy.Expr, ...]) -> int:
         above, below = [], []
@@ -117,6 +132,8 @@ class Lowering:
             case "Mod":
                 whole = self._floor(tape.apply("div", first, rest[0]))
                 return tape.apply("sub", first, tape.apply("mul", rest[0], whole))
+            case "log" if expr.args[0].is_Add and sympy.S.One in expr.args[0].args:
+                return tape.apply("log1p", self(expr.args[0] - 1))
             case "re":  # SymPy writes abs(exp(x)) as exp(re(x))
                 return first
             case "sin" | "cos" if tape.varies[first] == Varies.WITH_TIME:

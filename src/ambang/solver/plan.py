@@ -5,12 +5,14 @@ from functools import cached_property, reduce
 
 import sympy
 
-from ambang.model.formula import Formula, to_condition
+from ambang.model.formula import TIME, to_condition
 from ambang.model.model import Assignment, Event
 from ambang.solver.request import Measure, Request, checked_times
 from ambang.solver.scope import Scope
 from ambang.solver.system import Trigger, extract
 from ambang.solver.tape import Array, Node, Varies, compute, needed
+
+EQUAL_WITHIN = sympy.Rational(1, 10**10)
 
 
 class Plan:
@@ -30,8 +32,7 @@ class Plan:
         self.rates = [self._lower(formula.expr) for formula in model.equations.values()]
         self.rates += [self._tape.number(0)] * (len(self.states) - len(self.rates))
         self._integrals: dict[sympy.Expr, int] = {}
-        events = [(event, trigger) for event in model.events for trigger in self._triggers(event)]
-        self.events = [event for event, _ in events]
+        triggers = [self._trigger(event) for event in model.events]
         self.series = {name: self._output(wanted) for name, wanted in request.series.items()}
         at_end = {name: measure for name, measure in request.measures.items() if "peak" not in measure.kind}
         self.finals = {name: self._output(measure) for name, measure in at_end.items()}
@@ -39,7 +40,6 @@ class Plan:
         leaves = (self.nodes[place] for place in needed(self.nodes, self.series.values()))
         self.recorded = [node[1] for node in leaves if node[0] == "state"]
         landmarks = self._lower.landmarks + self._exact.landmarks if request.step is None else []
-        triggers = [trigger for _, trigger in events]
         self.system, self._inputs = extract(self._tape, len(model.equations), self.rates, watched, triggers, landmarks)
         self._defaults = scope.defaults([*self._inputs, *self._initial, *self.series.values(), *self.finals.values()])
 
@@ -89,12 +89,22 @@ class Plan:
         rows = {place: len(self.states) + at for at, place in enumerate(watched)}
         return {name: rows[place] if place in rows else self.nodes[place][1] for name, place in places.items()}, watched
 
-    def _triggers(self, event: Event) -> list[Trigger]:
+    def _trigger(self, event: Event) -> Trigger:
         changes = self._changes(event)
-        if event.condition is None:
-            start = self._tape.number(0) if event.start is None else self._exact(event.start.expr)
-            return [Trigger(changes, start=start, period=self._exact(event.period.expr) if event.period else None)]
-        return [Trigger(changes, condition=self._exact.truth(part)) for part in conditions_of(event.condition)]
+        if event.condition is not None:
+            condition = to_condition(event.condition.tree)
+            widened = condition.xreplace({equal: self._band(equal) for equal in condition.atoms(sympy.Eq)})
+            return Trigger(changes, condition=self._exact.truth(widened))
+        start = self._tape.number(0) if event.start is None else self._exact(event.start.expr)
+        return Trigger(changes, start=start, period=self._exact(event.period.expr) if event.period else None)
+
+    def _band(self, equality: sympy.Eq) -> sympy.Basic:
+        """A float can cross a value without ever having it, so `when I == 100` waits for a narrow band."""
+        gap = equality.lhs - equality.rhs
+        cycles = self.request.model.expand(gap).atoms(sympy.Mod, sympy.sin, sympy.cos)
+        sizes = [*sympy.Add.make_args(gap), *(cycle.args[0] for cycle in cycles if cycle.has(TIME))]
+        width = EQUAL_WITHIN * sympy.Add(*(sympy.Abs(size, evaluate=False) for size in sizes))
+        return sympy.And(gap <= width, gap >= -width)
 
     def _changes(self, event: Event) -> tuple[tuple[int, int], ...]:
         new = {act.name: self._exact(act.value.expr) for act in event.actions if isinstance(act, Assignment)}
@@ -105,11 +115,3 @@ class Plan:
                         before = new[name] if name in new else self._exact(sympy.Symbol(name))
                         new[name] = self._tape.apply(operation, before, self._exact(flow.rate.expr))
         return tuple((self.states.index(name), value) for name, value in new.items())
-
-
-def conditions_of(condition: Formula) -> list[sympy.Basic]:
-    """An equality holds only for an instant, so it is watched as a crossing from either side."""
-    relation = to_condition(condition.tree)
-    if isinstance(relation, sympy.Eq):
-        return [sympy.Ge(*relation.args), sympy.Le(*relation.args)]
-    return [relation]

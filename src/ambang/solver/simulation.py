@@ -38,7 +38,7 @@ class Peak:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Series, Drawable):
-    """`run["I"]` is a compartment's values at the times `run.t`. At the instant of an event, they are those after it."""
+    """`run["I"]` is a compartment's values at the times `run.t`; at the instant of an event, those after it."""
 
     model: Model
     t: Array
@@ -139,14 +139,14 @@ def _converged(request: Request, rtol: float) -> tuple[Batch, list[Diagnostic]]:
             message = _("From t = {time:.6g}, '{name}' could not be confirmed to {rtol:g}; it may be off by {gap:.1g}.")
             time = np.asarray(request.times)[np.argmax(gaps[name] > rtol)]
             message = message.format(time=time, name=name, rtol=rtol, gap=gaps[name].max())
-            hint = _("The solution is very sensitive to small errors there, as chaotic ones are. Shorten the run.")
+            hint = _("Either the solution is chaotic, or its rate is a difference of nearly equal terms.")
             return fine, [Diagnostic("accuracy-not-reached", message, hint)]
 
 
 def _gaps(coarse: Array, fine: Array, rtol: float, population: float) -> Array:
     """Relative differences. A series that reaches zero has no relative accuracy there, only that of its scale."""
     size = np.maximum(abs(fine), abs(coarse))
-    reaches_zero = (fine < 0).any() or (coarse < 0).any() or ((fine[1:] == 0) & (fine[:-1] != 0)).any()
+    reaches_zero = (np.minimum(fine, coarse)[1:] <= 0).any()
     floor = (1e-10 * size.max() + 1e-14 * population) / rtol if reaches_zero else 0
     return np.asarray(abs(fine - coarse) / (size + floor + 1e-265))
 

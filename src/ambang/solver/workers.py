@@ -36,7 +36,7 @@ def share_out(
     """The results of all parts, in no order. On any exception, `halt` must make the running ones return."""
     waiting, finished = iter(parts), 0
     running: dict[Future[T], slice] = {}
-    results = []
+    results: list[T] = []
     with ThreadPoolExecutor(workers, thread_name_prefix="ambang") as pool:
         try:
             while True:

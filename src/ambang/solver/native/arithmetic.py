@@ -131,6 +131,7 @@ _PARTIALS: dict[str, tuple[Callable[..., Value], ...]] = {
     "exp": (lambda value, x: value,),
     "expm1": (lambda value, x: value + 1,),
     "log": (lambda value, x: 1 / x,),
+    "log1p": (lambda value, x: 1 / (1 + x),),
     "sin": (lambda value, x: operate("cos", x),),
     "cos": (lambda value, x: -operate("sin", x),),
     "tanh": (lambda value, x: 1 - value * value,),

@@ -17,7 +17,8 @@ BIRTH = 1e-11
 """The length of step, as a share of the run, at which a state that is leaving zero is excused."""
 PACE_STEPS, PACE_SHARE = 500_000, 0.02
 """So many steps must cover this share of the run."""
-FLOOR = TINY * 1e-10
+NEGLIGIBLE, SINKING, FLOOR = TINY * 1e-10, TINY * 1e-5, TINY * 1e-15
+"""An error that never matters; the size below which a falling state is given up; the size at which it is then held."""
 
 
 class Method(Protocol):
@@ -66,6 +67,11 @@ class AdaptiveSteps:
         self._resize(h, error.now, good, cut_short)
         return good & frame.running(), ~good & frame.running() & (h <= shortest_step(t)), adjusted.now
 
+    def note_cut(self, length: Value, mask: Value) -> None:
+        """A long step's curve may set out in the wrong direction, and flip a switch straight back."""
+        h = self._h[0]
+        self._h.put(0, mask, (10 * length).at_least(h / 10).at_most(h))
+
     def _ratio(self, i: Value, allowance: Value | float) -> Value:
         frame = self._frame
         size = abs(frame.y[i]).at_least(abs(frame.y_next[i]))
@@ -76,7 +82,7 @@ class AdaptiveSteps:
         frame = self._frame
         worst, poison = frame.code.variable(0.0), frame.code.variable(0.0)
         with frame.each_state() as i:
-            worst.set(self._ratio(i, TINY).at_least(worst.now))
+            worst.set(self._ratio(i, NEGLIGIBLE).at_least(worst.now))
             poison.set((frame.y_next[i] + frame.error[i]).times_plus(0, poison.now))
         return worst.now + poison.now
 
@@ -90,7 +96,8 @@ class AdaptiveSteps:
             noise = 4 * EPSILON * self._noise[i] * self._method.memory_of_errors(i, h)
             size = abs(frame.y_next[i])
             newborn = (size < newborn_below) & (size > 1.01 * abs(frame.y[i]))
-            ratio = self._ratio(i, noise.finite().where(noise, 0) + TINY)
+            reviving = (self._sunk[i] > 0) & (frame.slope_next[i] / frame.y_next[i] > 0)
+            ratio = self._ratio(i, noise.finite().where(noise, 0) + reviving.where(FLOOR * 1e-4, NEGLIGIBLE))
             worst.set(ratio.at_least(worst.now), ~newborn)
             poison.set((frame.y_next[i] + frame.error[i]).times_plus(0, poison.now))
         return worst.now + poison.now
@@ -103,7 +110,7 @@ class AdaptiveSteps:
             before, after = abs(frame.y[i]), abs(frame.y_next[i])
             with frame.code.when(accepted & (((after < TINY) & (before > 0)) | (self._sunk[i] > 0))):
                 frame.summary["sank"].put(0, accepted & (after < TINY) & (before > 0), 1)
-                sinks = accepted & (after < FLOOR) & (after < before)
+                sinks = accepted & (after < SINKING) & (after < before)
                 frame.y_next.put(i, sinks, FLOOR)
                 adjusted.set(adjusted.now | sinks)
                 back = accepted & (after > TINY * 1e30)
@@ -136,6 +143,9 @@ class FixedSteps:
 
     def begin(self) -> None:
         """A fixed step needs no first guess."""
+
+    def note_cut(self, length: Value, mask: Value) -> None:
+        """The next step just goes on to the next multiple."""
 
     def reach(self, t: Value) -> Value:
         step = self._frame.setting("step")

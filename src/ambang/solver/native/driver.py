@@ -92,6 +92,7 @@ class Driver:
         if frame.system.state_switches:
             t_next, cut = self._switches.cut_step(t, end.now, moved)
             end.set(t_next)
+            self._steps.note_cut(t_next - t, cut)
         t_next = end.now
         arrived = cut | explained.now | (t_next >= stop)
         frame.stop(stuck & ~arrived, Status.STUCK)
@@ -118,7 +119,7 @@ class Driver:
             end = empties.where(0, start + change)
             emptied.set(emptied.now | empties)
             frame.y_next.put(i, stuck, end)
-            for power, value in zip(frame.curve, (start, end - start, 0, 0, 0), strict=True):
+            for power, value in zip(frame.curve, [start, end - start, *[start.like(0)] * 3], strict=True):
                 power.put(i, stuck, value)
         return emptied.now
 

@@ -21,6 +21,7 @@ class Events:
         self._frame, self._switches, self._triggers = frame, switches, frame.system.triggers
         self._marks = frame.allocate(len(self._triggers))
         """For each event: the time at which it is due, or whether its condition held when last looked at."""
+        self._pending = frame.allocate(len(self._triggers))
         self._next_stop, self._burst, self._burst_start, self._burst_events = (frame.allocate(1) for _ in range(4))
 
     def next_stop(self) -> Value:
@@ -35,8 +36,7 @@ class Events:
                 self._marks[at] = self._due(at, trigger, point, zero, -1e-12 * frame.setting("until"), frame.running())
             else:
                 self._marks[at] = holds = point(trigger.condition)
-                if sum(other.changes is trigger.changes for other in self._triggers) == 1:
-                    frame.summary["unfired"].put(0, holds > 0, at + 1)
+                frame.summary["unfired"].put(0, holds > 0, at + 1)
 
     def settle(self, t: Value, mask: Value) -> None:
         """Brings the lanes of `mask` to their state just after the instant `t`."""
@@ -75,22 +75,26 @@ class Events:
         return due
 
     def _fire_all(self, t: Value, mask: Value) -> Value:
-        """Fires events in the order written, round after round, until none is set off."""
+        """Fires what is set off, one event at a time and the first written first, until nothing is left."""
         frame, code = self._frame, self._frame.code
-        fired, busy = code.variable(False), code.variable(mask)
-        with code.each(MAX_ROUNDS), code.when(busy.now):
-            active = busy.now
-            busy.set(False)
+        fired, busy, rounds = code.variable(False), code.variable(mask), code.variable(0.0)
+        with code.forever() as done:
+            active, chosen = busy.now, code.constant(-1)
+            for at, trigger in reversed(list(enumerate(self._triggers))):
+                self._pending.put(at, active & self._is_set_off(at, trigger, t, active), 1)
+                chosen = (active & (self._pending[at] > 0)).where(at, chosen)
+            frame.stop((chosen >= 0) & (rounds.now >= MAX_ROUNDS + len(self._triggers)), Status.ENDLESS_EVENTS)
+            busy.set((chosen >= 0) & frame.running())
+            code.leave(done, ~busy.now.any())
             for at, trigger in enumerate(self._triggers):
-                fires = active & self._is_set_off(at, trigger, t, active)
-                with code.when(fires):
+                with code.when(fires := busy.now & chosen.equals(at)):
                     point = frame.point(t, frame.y, frozen=False)
                     for state, value in [(state, point(value)) for state, value in trigger.changes]:
                         frame.y.put(state, fires, value)
-                    frame.summary["event"].put(0, fires, at)
-                    busy.set(busy.now | fires)
+                    self._pending.put(at, fires, 0)
+            frame.summary["event"].put(0, busy.now, chosen)
             fired.set(fired.now | busy.now)
-        frame.stop(busy.now, Status.ENDLESS_EVENTS)
+            rounds.set(rounds.now + 1)
         return fired.now
 
     def _is_set_off(self, at: int, trigger: Trigger, t: Value, mask: Value) -> Value:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ambang.solver.native.frame import DEGREE, Frame, derivative, horner
-from ambang.solver.native.ir import Memory, Value, combine
+from ambang.solver.native.ir import Memory, Operand, Value, combine
 
 PIECES = 4
 HALVINGS = 32
@@ -80,21 +80,26 @@ class Extremes:
         frame, code, summary = self._frame, self._frame.code, self._frame.summary
         lowest = code.variable(0.0)
         with code.each(frame.system.compartments) as i:
-            lowest.set(frame.y_next[i].at_most(frame.y[i]).at_most(lowest.now))
+            # A curve that dips below zero and comes back lies above its first tangent.
+            tangent = frame.y[i] + frame.curve[1][i].at_most(0)
+            lowest.set(frame.y_next[i].at_most(tangent).at_most(lowest.now))
         fresh = mask & (lowest.now < 0) & summary["negative"][0].equals(0)
         with code.when(fresh):
             rounding, earliest = 1e-13 * frame.largest(frame.y), code.variable(math.inf)
             with code.each(frame.system.compartments) as i:
-                below = fresh & (frame.y_next[i].at_most(frame.y[i]) < -(rounding + 1e-9 * self._initial[i]))
-                with code.when(below):
-                    x = (frame.y[i] > 0).where(_last_positive(frame.coefficients(i), t.like(0), 1), 0)
+                curve = frame.coefficients(i)
+                with code.when(fresh & (frame.y_next[i].at_most(curve[0] + curve[1].at_most(0)) < -rounding)):
+                    bottom = _last_positive([-c for c in derivative(curve)], t.like(0), t.like(1))
+                    bottom = (horner(curve, bottom) < frame.y_next[i]).where(bottom, 1)
+                    below = fresh & (horner(curve, bottom).at_most(curve[0]) < -(rounding + 1e-9 * self._initial[i]))
+                    x = (curve[0] > 0).where(_last_positive(curve, t.like(0), bottom), 0)
                     first = below & (x < earliest.now)
                     earliest.set(x, first)
                     summary["negative"].put(0, first, frame.as_number(i) + 1)
                     summary["negative_time"].put(0, first, t + x * (t_next - t))
 
 
-def _last_positive(polynomial: Sequence[Value], start: Value, width: float) -> Value:
+def _last_positive(polynomial: Sequence[Value], start: Value, width: Operand) -> Value:
     """Bisection for where a polynomial that is positive at `start` stops being so."""
     code = start.code
     low, half = code.variable(start), code.variable(width / 2)

@@ -11,7 +11,7 @@ import llvmlite.binding as llvm
 from ambang.model.diagnostics import Diagnostic, SolverError
 from ambang.model.translation import _
 
-LIBRARY_FUNCTIONS = ("exp", "expm1", "log", "sin", "cos", "tanh", "pow")
+LIBRARY_FUNCTIONS = ("exp", "expm1", "log", "log1p", "sin", "cos", "tanh", "pow")
 """Called as `ambang_exp` and so on, names that LLVM will not swap for others that only some systems have."""
 
 _QUICK_ABOVE = 1_500_000

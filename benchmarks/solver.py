@@ -1,0 +1,193 @@
+"""The solver's speed and memory, as ratios within one run: `python benchmarks/solver.py [PART ...]`.
+
+The parts are covid-two-dose, covid-eight, stiff, cores, cold and scale; by default, all. The peers are optional:
+`pip install --only-binary :all: libroadrunner diffrax heyoka`. The exit status is 1 if a target is missed.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import sympy
+from solver_peers import PEERS, Problem, with_ambang, with_odeint
+
+import ambang
+from ambang.solver.batch import Measure, Request, solve
+from ambang.solver.workers import worker_count
+
+RUNS, CHECKED, ACCURACY = 4096, 64, 1e-6
+TOLERANCES = 10 ** -np.arange(3, 12.1, 0.25)
+TARGETS = {"SciPy odeint": 150, "libRoadRunner": 75, "Diffrax vmap": 40, "heyoka batch": 5}
+DAYS = np.arange(365.0)
+
+COVID_EIGHT = """
+N = S + V + E + A + I + Q + H + R
+lambda = beta*(I + etaA*A + etaH*H)/N
+dS/dt = Lambda - lambda*S - (nu + mu)*S + omega*V + xi*R
+dV/dt = nu*S - (1 - epsilon)*lambda*V - (omega + mu)*V
+dE/dt = lambda*(S + (1 - epsilon)*V) - (k + mu)*E
+dA/dt = (1 - p)*k*E - (gammaA + mu)*A
+dI/dt = p*k*E - (gammaI + q + h + dI + mu)*I
+dQ/dt = q*I - (gammaQ + mu)*Q
+dH/dt = h*I - (gammaH + dH + mu)*H
+dR/dt = gammaA*A + gammaI*I + gammaQ*Q + gammaH*H - (xi + mu)*R
+Lambda = 40; mu = 0.00004; beta = 0.95; etaA = 0.5; etaH = 0.1; nu = 0.004; omega = 0.005; xi = 0.003
+epsilon = 0.8; k = 0.2; p = 0.6; gammaA = 0.14; gammaI = 0.1; gammaQ = 0.09; gammaH = 0.07
+q = 0.08; h = 0.02; dI = 0.001; dH = 0.005
+S(0) = 999000; E(0) = 500; A(0) = 200; I(0) = 300
+""".replace("; ", "\n")
+
+FAST_RESERVOIR = """
+dS/dt = 0.001 - beta*S*W - 0.001*S
+dI/dt = beta*S*W - 0.101*I
+dR/dt = 0.1*I - 0.001*R
+dW/dt = 10000*(I - W)
+beta = 0.3
+S(0) = 0.999
+I(0) = 0.001
+"""
+
+
+def two_dose():
+    return Problem(ambang.load("covid-two-dose"), "beta", "i", DAYS, floor=1e-4)
+
+
+@contextmanager
+def one_core():
+    """Where the system allows it. Times are CPU times, so a peer's extra threads gain it nothing in any case."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    if cores:
+        os.sched_setaffinity(0, {min(cores)})
+    yield
+    if cores:
+        os.sched_setaffinity(0, cores)
+
+
+def best_time(work, clock=time.process_time, budget=2.0):
+    times = []
+    while sum(times) < budget and len(times) < 50:
+        start = clock()
+        work()
+        times.append(clock() - start)
+    return min(times)
+
+
+def loosest(make, problem):
+    """The loosest tolerance that keeps the error small, on runs spread over the whole range of values."""
+    values = np.sort(problem.values(RUNS))[np.linspace(0, RUNS - 1, CHECKED).astype(int)]
+    truth = with_odeint(problem, 1e-12)(values)
+    for rtol in TOLERANCES:
+        error = (abs(make(problem, rtol)(values) - truth).max(axis=1) / truth.max(axis=1)).max()
+        if error < ACCURACY:
+            return rtol, error
+    raise ArithmeticError("no tolerance is accurate enough")
+
+
+def judged(label, figure, target, *, at_most=False):
+    met = figure <= target if at_most else figure >= target
+    print(
+        f"  {label}: {figure:.3g} (target {'at most' if at_most else 'at least'} {target}: {'met' if met else 'MISSED'})"
+    )
+    return met
+
+
+def race(problem, targets, runs=RUNS):
+    values, costs = problem.values(runs), {}
+    for name, make in {"Ambang": with_ambang, **PEERS}.items():
+        if problem.stiff and name == "heyoka batch":
+            print(f"  {name:14} not run: it has no stiff method")
+            continue
+        try:
+            with one_core():
+                rtol, error = loosest(make, problem)
+                run = make(problem, rtol)
+                run(values if name == "Diffrax vmap" else values[:CHECKED])  # JAX compiles for each shape
+                costs[name] = best_time(lambda run=run: run(values)) / runs
+        except ImportError as absent:
+            print(f"  {name:14} NOT MEASURED: {absent.name} is not installed")
+            continue
+        ratio = costs[name] / costs["Ambang"]
+        print(f"  {name:14} {costs[name] * 1e6:9.2f} us a solve  rtol {rtol:.1e}  error {error:.1e}  ratio {ratio:.1f}")
+    return all([judged(name, costs[name] / costs["Ambang"], targets[name]) for name in targets if name in costs])
+
+
+def cores():
+    if worker_count(None) < 2:
+        print("  NOT MEASURED: there is only one core")
+        return True
+    problem = two_dose()
+    rtol, values = loosest(with_ambang, problem)[0], problem.values(RUNS)
+    one, two = (with_ambang(problem, rtol, workers) for workers in (1, 2))
+    rounds = [[best_time(lambda f=f: f(values), time.perf_counter, 0.2) for f in (one, two)] for _ in range(10)]
+    alone, together = np.min(rounds, axis=0)
+    return judged("two cores over one, by the wall clock (needs an idle machine)", alone / together, 1.7)
+
+
+def in_new_process(code):
+    program = f"import sys, time\nsys.path.insert(0, {sys.path[0]!r})\n{code}"
+    output = subprocess.run([sys.executable, "-c", program], capture_output=True, encoding="utf-8", check=True).stdout
+    return [float(number) for number in output.split()]
+
+
+def cold():
+    def cost(before, work):
+        code = f"{before}\nstart = time.process_time()\n{work}\nprint(time.process_time() - start)"
+        return min(in_new_process(code)[0] for _ in range(5))
+
+    ready = f"import ambang, numpy\nmodel = ambang.parse({COVID_EIGHT!r})\nmodel.rates, model.warnings\n"
+    importing = cost("", "import sympy")
+    compiling = cost(ready + "ambang.simulate", "ambang.simulate(model, 1)")
+    first = cost(ready, "ambang.simulate(model, 365)")
+    by_scipy = "from solver_peers import *\nwith_odeint(Problem(model, 'beta', 'I', np.arange(365.0), 1), 1e-9)"
+    odeint = cost(ready, by_scipy + "(np.array([0.95]))")
+    warm = cost(ready + "ambang.simulate(model, 365)", "ambang.simulate(model.with_values(beta=1), 365)")
+    print(f"  import sympy {importing:.3f} s; compile covid-eight {compiling:.3f} s")
+    print(f"  first solve with its imports {first:.3f} s (SciPy odeint {odeint:.3f} s); the next {warm:.4f} s")
+    return judged("compiling over importing SymPy", compiling / importing, 1, at_most=True)
+
+
+def sweep_of_peaks(runs):
+    problem = two_dose()
+    request = Request(problem.model, 365, measures={"peak": Measure("peak", sympy.Symbol("i"))})
+    values = {"beta": problem.values(runs)}
+    solve(request, {"beta": values["beta"][:8]})
+    return best_time(lambda: solve(request, values, workers=1), budget=8)
+
+
+def scale():
+    few, many = sweep_of_peaks(100_000), sweep_of_peaks(1_000_000)
+    print(f"  peak(i): 100,000 runs {few:.2f} s, 1,000,000 runs {many:.2f} s of CPU")
+    met = judged("ten times the runs, cost", many / few, 11, at_most=True)
+    if sys.platform != "linux":
+        print("  memory NOT MEASURED: it is read from /proc")
+        return met
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    (kilobytes,) = in_new_process(f"import solver\nsolver.sweep_of_peaks(1_000_000)\n{report}")
+    return judged("peak memory of the process, MB", kilobytes / 1024, 500, at_most=True) and met
+
+
+PARTS = {
+    "covid-two-dose": lambda: race(two_dose(), TARGETS),
+    "covid-eight": lambda: race(Problem(ambang.parse(COVID_EIGHT), "beta", "I", DAYS, floor=100), {}),
+    "stiff": lambda: race(Problem(ambang.parse(FAST_RESERVOIR), "beta", "I", DAYS, 1e-3, stiff=True), {}, 512),
+    "cores": cores,
+    "cold": cold,
+    "scale": scale,
+}
+
+
+def main(names):
+    if unknown := [name for name in names if name not in PARTS]:
+        sys.exit(f"No part '{unknown[0]}'. Choose from: {', '.join(PARTS)}.")
+    results = []
+    for name in names or PARTS:
+        print(name, flush=True)
+        results.append(PARTS[name]())
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,180 @@
+"""Ensembles, and the interface beneath them."""
+
+import json
+import math
+import pickle
+import threading
+
+import numpy as np
+import pytest
+import sympy
+
+from ambang import InputError, parse, simulate
+from ambang.solver.ensemble import ensemble
+from ambang.solver import batch as batch_module
+from ambang.solver.batch import Measure, Request, evaluate, join, solve
+from ambang.solver.native.kernel import compile_kernel
+
+SIR = """
+N = S(0) + I(0)
+gamma = 1/days
+incidence = beta*S*I/N
+S -> I: incidence
+I -> R: gamma*I
+beta = 0.5
+days = 10
+S(0) = 1000 - I(0)
+I(0) = 10
+"""
+S, I, R, t, beta, gamma, incidence = sympy.symbols("S I R t beta gamma incidence")
+
+
+def test_each_run_is_the_simulation_with_those_values():
+    model, values = parse(SIR), {"beta": [0.3, 0.6, 0.9], "gamma": [0.1, 0.2, 0.05], "I(0)": [1, 20, 300]}
+    many = ensemble(model, values, np.arange(0, 51))
+    for run in range(3):
+        one = simulate(model.with_values({name: column[run] for name, column in values.items()}), 50, step=1)
+        for name in model.compartments:
+            assert many[name][run] == pytest.approx(one[name], rel=1e-6)
+    assert many["S"][:, 0].tolist() == [999, 980, 700]
+
+
+def test_outputs_may_be_definitions_and_times_may_repeat():
+    many = ensemble(parse(SIR), {"beta": [0.3, 0.6], "days": 5}, [3, 3, 8], outputs=["incidence", "I", "S", "gamma"])
+    assert many["incidence"] == pytest.approx([[0.3], [0.6]] * many["S"] * many["I"] / 1000)
+    assert many["gamma"].tolist() == [[0.2] * 3] * 2
+    assert many.to_frame().loc[(1, 8.0), "I"] == many["I"][1, 2]
+
+
+def test_outputs_that_need_no_compartment_or_no_run():
+    assert ensemble(parse(SIR), {"days": [2, 4]}, [1], outputs=["gamma"])["gamma"].tolist() == [[0.5], [0.25]]
+    assert ensemble(parse(SIR), {"I(0)": [2, 4]}, [0])["S"].tolist() == [[998], [996]]
+    assert ensemble(parse(SIR), {"beta": []}, [1, 2])["S"].shape == (0, 2)
+
+
+def test_changing_values_never_compiles_again():
+    model = parse(SIR)
+    simulate(model, 10)
+    compiled = compile_kernel.cache_info().misses
+    simulate(model.with_values({"beta": 1, "days": 1, "I(0)": 0}), 99)
+    ensemble(model, {"days": [3, 4], "I(0)": [1, 2]}, [1, 2], outputs=["R"], rtol=1e-4)
+    assert compile_kernel.cache_info().misses == compiled
+
+
+def test_measures_against_exact_answers():
+    k = np.array([0.5, 2, 3])
+    measures = {
+        "top": Measure("peak", t * I),
+        "when": Measure("peak_time", t * I),
+        "left": Measure("final", 2 * I + t),
+        "area": Measure("cumulative", I),
+        "late": Measure("peak", sympy.exp(-((t - 3) ** 2) * 1e4)),
+    }
+    request = Request(parse("I' = -k*I\nI(0) = 1"), 4, [1, 2], {"area": measures["area"]}, measures, rtol=1e-10)
+    batch = solve(request, {"k": k})
+    expected = {"top": 1 / k / math.e, "when": 1 / k, "left": 2 * np.exp(-4 * k) + 4, "area": -np.expm1(-4 * k) / k}
+    for name, values in (expected | {"late": np.ones(3)}).items():
+        assert batch.measures[name] == pytest.approx(values, rel=1e-6)
+    assert batch.series["area"] == pytest.approx(-np.expm1(-np.outer(k, [1, 2])) / k[:, None])
+
+
+def test_a_loss_keeps_no_trajectories():
+    observed = np.array([20.0, 90, 300])
+    asked = {"model": parse(SIR), "until": 9, "times": [2, 6, 9], "series": {"I": I}}
+    values = {"beta": np.linspace(0.1, 1, 50)}
+    batch = solve(Request(**asked, loss=lambda series, _: ((series["I"] - observed) ** 2).sum(axis=1)), values)
+    assert not batch.series
+    assert batch.loss.tolist() == ((solve(Request(**asked), values).series["I"] - observed) ** 2).sum(axis=1).tolist()
+
+
+def test_numbers_do_not_depend_on_workers_chunks_order_or_process(monkeypatch):
+    text = """
+    S -> I: beta*S*I*(1 + cos(t)/3)*if(I > 0.2, 0.5, 1) + 1e-3*S*(3 < t < 4)
+    I -> R: 0.1*I
+    R -> W: k*R
+    W -> R: k*W
+    every 7 from 5: S -> R: S/9
+    S(0) = 0.99
+    I(0) = 0.01
+    """
+    random = np.random.default_rng(1)
+    values = {"beta": random.uniform(0.1, 1.5, 61), "k": 10 ** random.uniform(-2, 5, 61)}
+    measures = {"top": Measure("peak", I), "when": Measure("peak_time", I * S), "all": Measure("cumulative", I)}
+    request = Request(parse(text), 40, np.arange(41), {"I": I, "both": sympy.exp(I + R)}, measures, rtol=1e-6)
+    whole = solve(request, values, workers=1)
+    assert 0 < whole.stiff.sum() < 61
+    assert not whole.failed.any()
+    monkeypatch.setattr(batch_module, "CHUNK_RUNS", 5)
+    backwards = solve(request, {name: column[::-1] for name, column in values.items()}, workers=3)
+    sent = pickle.loads(pickle.dumps(request))
+    pieces = join([solve(sent, {name: x[part] for name, x in values.items()}) for part in (slice(13), slice(13, 61))])
+    for kind in ("series", "measures"):
+        for name, expected in getattr(whole, kind).items():
+            assert np.array_equal(getattr(backwards, kind)[name][::-1], expected)
+            assert np.array_equal(getattr(pieces, kind)[name], expected)
+    assert pieces.warnings == whole.warnings
+
+
+def test_failed_runs_are_counted_and_spoil_no_others():
+    growth = np.array([-1, 0.5, -2, 0.25, 0.01])
+    many = ensemble(parse("x' = k*x^2\nx(0) = 1"), {"k": growth}, [1, 5])
+    assert many.failed.tolist() == [False, True, False, True, False]
+    assert np.isnan(many["x"][many.failed]).all()
+    assert many["x"][~many.failed, 1] == pytest.approx(1 / (1 - 5 * growth[~many.failed]), rel=1e-6)
+    (warning,) = (warning for warning in many.warnings if warning.code == "solver-failed")
+    assert warning.message.startswith("2 of 5 runs failed")
+    assert "index 1: 'x' grows without bound near t = 2." in warning.message
+    assert json.loads(json.dumps(many.to_dict(), allow_nan=False))["series"]["x"][1] == [None, None]
+
+
+@pytest.mark.parametrize("kind", ["final", "peak"])
+def test_an_undefined_output_is_reported(kind):
+    batch = solve(Request(parse(SIR), 1, measures={"ratio": Measure(kind, R / I)}), {"I(0)": [1, 0]})
+    assert np.isfinite(batch.measures["ratio"]).tolist() == [True, False]
+    assert len(batch.warnings) == 1
+
+
+def test_progress_counts_up_to_the_number_of_runs():
+    seen = []
+    solve(Request(parse(SIR), 10), {"beta": np.linspace(0, 1, 20000)}, progress=seen.append)
+    assert seen == sorted(seen)
+    assert seen[-1] == 20000
+
+
+def test_an_interruption_stops_runs_that_are_under_way():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    # Left alone, these runs would take many minutes.
+    request = Request(parse("x' = k*y\ny' = -k*x\nx(0) = 1"), 1e5)
+    with pytest.raises(KeyboardInterrupt):
+        solve(request, {"k": np.linspace(1, 2, 100_000)}, progress=interrupt)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("ambang")]
+
+
+def test_formulas_over_arrays_of_values():
+    r0, start, fixed = evaluate(parse(SIR), [beta / gamma, S, beta], {"days": [2, 4], "I(0)": [1, 2]})
+    assert (r0.tolist(), start.tolist(), fixed.tolist()) == ([1, 2], [999, 998], [0.5, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"values": {"betta": [1]}}, "Did you mean 'beta'"),
+        ({"values": {"S": [1]}}, r"Did you mean 'S\(0\)'"),
+        ({"values": {"incidence": [1]}}, "changes during a run"),
+        ({"values": {"beta": [1, 2], "days": [1, 2, 3]}}, "differ in length"),
+        ({"values": [1, 2]}, "must map each name"),
+        *(({"values": {"beta": bad}}, "finite numbers") for bad in ([math.nan], [[1, 2]], ["a"], [1j], [[1], 2], None)),
+        ({"times": [2, 1]}, "must ascend"),
+        ({"times": [-1, 1]}, "must ascend"),
+        ({"times": []}, "no output times"),
+        ({"outputs": ["i"]}, "Did you mean 'I'"),
+        ({"workers": 0}, "whole number"),
+        ({"rtol": 0}, "positive"),
+        ({"values": {"beta": np.ones(100_000)}, "times": np.arange(100_000)}, "too-large"),
+    ],
+)
+def test_bad_requests_are_refused(change, words):
+    with pytest.raises(InputError, match=words):
+        ensemble(parse(SIR), **{"values": {"beta": [1]}, "times": [1]} | change)
