@@ -61,6 +61,7 @@ def _legacy(data: bytes) -> str:
 
 
 def _formulas(text: str) -> str:
+    text = text.replace("\r", "\n")
     return re.sub(r"(?im)#.*|^[ \t]*+(?:title|source|scenario)\b[^:\n]*+:?(?:(?<=title:).*|(?<=source:).*)?", "", text)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -29,6 +29,10 @@ class Entry:
     """Without sign or number."""
     amount: sympy.Expr
     term: Term
+
+    @property
+    def size(self) -> sympy.Expr:
+        return sympy.Mul(abs(self.amount), *self.factors)
 
 
 class Ledger:
@@ -88,12 +92,13 @@ class Ledger:
             left = [name for name in left if name not in group]
         return groups
 
-    def show(self, factors: Iterable[sympy.Expr]) -> str:
+    def show(self, expr: sympy.Expr) -> str:
         """A product as an author would write it, with the model's definitions for what they stand for."""
-        expr = sympy.Mul(*factors)
         meanings = {self.model.expand(sympy.Symbol(name)): sympy.Symbol(name) for name in self.model.definitions}
         expr = expr.xreplace({meaning: name for meaning, name in meanings.items() if meaning.is_Add})
-        text = notation.to_text(arrange(expr, self.model.compartments))
+        number, rest = expr.as_coeff_Mul()
+        tree = notation.multiply(arrange(number), arrange(rest, self.model.compartments))
+        text = notation.to_text(tree)
         return text if len(text) < 100 else f"{text[:90]}…"
 
 

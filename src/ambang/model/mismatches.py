@@ -7,10 +7,11 @@ that those do not.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 
 import sympy
 
-from ambang.model.diagnostics import Diagnostic, nearest
+from ambang.model.diagnostics import Diagnostic
 from ambang.model.ledger import Entry, Ledger
 from ambang.model.translation import _
 
@@ -30,6 +31,7 @@ def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
         if loss and (pair := (loss.compartment, gain.compartment)) not in reported:
             reported.add(pair)
             yield _mismatch(loss, gain, ledger)
+    yield from _unequal_numbers(ledger)
     yield from _lost_signs(gains, ledger)
 
 
@@ -65,6 +67,8 @@ class _Judge:
             return False  # a death rate that several compartments have
         if lost is None:
             # A further parameter on the gain is a yield or a fraction; a divisor or a compartment is not.
+            if loss.compartment in self._ledger.gainers[gain.factors] and loss.term.expr.has(gained):
+                return contact  # (1 - e)*x leaves, and e*x enters
             return gained is not None and contact and (bool(inside(gained)) or self._is_population(gained))
         if gained is None:
             return contact or not inside(lost)
@@ -88,38 +92,57 @@ class _Judge:
         return loss.compartment not in self._ledger.downstream(gain.compartment)
 
     def _is_wrong_rate(self, loss: Entry, gain: Entry, lost: sympy.Expr, gained: sympy.Expr) -> bool:
-        if not (lost.is_Symbol and gained.is_Symbol) or self._ledger.compartments_in(lost * gained):
+        """Whether two terms that differ in one parameter were meant as one transfer."""
+        ledger = self._ledger
+        if not (lost.is_Symbol and gained.is_Symbol) or ledger.compartments_in(lost * gained):
             return False
         if self._shared[self._rate(loss)] > 1 or not self._is_downstream(loss, gain):
             return False
-        stems = [re.split(r"[\d_]|(?<=.)[A-Z]", symbol.name)[0] for symbol in (lost, gained)]
-        if (
-            min(map(len, stems)) > 2
-            and nearest(stems[0], stems[1:])
-            and not {*stems} <= {"beta", "eta", "theta", "zeta"}
-        ):
+        if _misspelt(lost.name, gained.name):
             return True
+        stranded = not ledger.links[loss.compartment]
+        if len(loss.term.support) > 1:
+            one_population = (
+                ledger.links[gain.compartment] or self._deaths[loss.compartment] & self._deaths[gain.compartment]
+            )
+            return stranded and bool(one_population) and not _breeds(loss.compartment, ledger)
         if self._deaths[loss.compartment] & self._deaths[gain.compartment]:
-            return not self._ledger.links[loss.compartment] or loss.compartment in gain.term.support
-        # In a closed model, nothing else tells the next stage from a reservoir or a counter.
-        fed = any(gain.compartment in targets for targets in self._ledger.links.values())
-        return (
-            not self._ledger.links[loss.compartment]
-            and not fed
-            and not self._deaths[gain.compartment]
-            and self._is_only_sink(gain)
-        )
+            return stranded
+        # In a closed model, the last stage is one that is fed by nothing else and loses nothing.
+        fed = any(gain.compartment in targets for targets in ledger.links.values())
+        closed = max(self._shared.values()) == 1 and len(self._deaths[loss.compartment]) == 1
+        return stranded and closed and not fed and all(term.sign > 0 for term in ledger.terms[gain.compartment])
 
-    def _is_only_sink(self, gain: Entry) -> bool:
-        terms = self._ledger.terms
-        return all(term.sign > 0 for term in terms[gain.compartment]) and not any(
-            count > 1 for count in self._shared.values()
-        )
+
+def _misspelt(one: str, other: str) -> bool:
+    stems = [re.split(r"[\d_]|(?<=.)[A-Z]", name)[0] for name in (one, other)]
+    differ = stems[0] != stems[1] and not all(stem.endswith("ta") for stem in stems)  # beta, delta, eta, theta, zeta
+    return differ and min(map(len, stems)) > 3 and SequenceMatcher(None, *stems).ratio() > 0.85
+
+
+def _breeds(name: str, ledger: Ledger) -> bool:
+    """Whether a compartment grows by itself, as prey do. What eats it gains less than it loses."""
+    return any(term.sign > 0 and term.support == {name} for term in ledger.terms[name])
+
+
+def _unequal_numbers(ledger: Ledger) -> Iterator[Diagnostic]:
+    """A contact term whose two sides differ only in a number."""
+    entries = {(entry.compartment, entry.factors): entry for entry in ledger.entries if len(entry.term.support) > 1}
+    for (name, factors), gain in entries.items():
+        losers = ledger.losers.get(factors, [])
+        if ledger.gainers.get(factors) == [name] and len(losers) == 1 and not _breeds(losers[0], ledger):
+            loss = entries.get((losers[0], factors))
+            if loss and loss.amount + gain.amount and loss.term.sign < 0 < gain.term.sign:
+                yield _mismatch(loss, gain, ledger)
 
 
 def _mismatch(loss: Entry, gain: Entry, ledger: Ledger) -> Diagnostic:
+    lost, gained = (
+        ledger.show(entry.term.expr * entry.term.sign if len(entry.term.support) > 1 else entry.size)
+        for entry in (loss, gain)
+    )
     message = _("{loss} leaves {source}, but {gain} enters {target}.").format(
-        loss=ledger.show(loss.factors), source=loss.compartment, gain=ledger.show(gain.factors), target=gain.compartment
+        loss=lost, source=loss.compartment, gain=gained, target=gain.compartment
     )
     hint = _("If the same individuals move, write the same term in both equations.")
     return ledger.model.equations[gain.compartment].diagnose("unmatched-term", message, hint)
@@ -127,14 +150,16 @@ def _mismatch(loss: Entry, gain: Entry, ledger: Ledger) -> Diagnostic:
 
 def _lost_signs(gains: list[Entry], ledger: Ledger) -> Iterator[Diagnostic]:
     """A contact term that both parties gain and nobody loses."""
-    seen = set()
+    seen, gainers = set(), defaultdict(list)
     for gain in gains:
-        others = [name for name in ledger.gainers[gain.factors] if name != gain.compartment]
+        gainers[gain.factors].append(gain.compartment)
+    for gain in gains:
+        others = [name for name in gainers[gain.factors] if name != gain.compartment]
         contact = len(gain.term.support) > 1 and gain.compartment in gain.term.support
         others = [name for name in others if any(term.sign < 0 for term in ledger.terms[name])]
         if contact and others and gain.factors not in seen:
             seen.add(gain.factors)
             message = _("{gain} enters both {one} and {other}, and leaves no compartment.")
-            message = message.format(gain=ledger.show(gain.factors), one=gain.compartment, other=others[0])
+            message = message.format(gain=ledger.show(gain.size), one=gain.compartment, other=others[0])
             hint = _("If individuals move between them, one of the two needs a minus sign.")
             yield ledger.model.equations[gain.compartment].diagnose("unmatched-term", message, hint)

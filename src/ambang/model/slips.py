@@ -50,16 +50,32 @@ def _unused_names(model: Model) -> Iterator[Diagnostic]:
     for name, parameter in model.parameters.items():
         if name in used or (claimed and (name.replace("_", "") in claimed or not claimed.isascii() or "{" in claimed)):
             continue
-        hint = _("Use it in an equation, or remove it.")
-        if (compartment := re.sub(r"_?0$", "", name)) in model.equations and compartment not in model.initial:
-            hint = _("For an initial value, write '{name} = …'.").format(name=initial_name(compartment))
-        elif near := nearest(name, lacking):
+        hint = _as_initial_value(name, model) or _("Use it in an equation, or remove it.")
+        if near := nearest(name, lacking):
             hint = _("Did you mean '{name}'?").format(name=near)
         message = _("'{name}' is not used in any equation.").format(name=name)
         yield placed(Diagnostic("unused-parameter", message, hint, parameter.line), parameter.place)
+    for name, formula in model.definitions.items():
+        if (
+            name not in used
+            and not claimed
+            and name not in ("R0", "R_0")
+            and (remedy := _as_initial_value(name, model))
+        ):
+            yield formula.diagnose(
+                "unused-parameter", _("'{name}' is not used in any equation.").format(name=name), remedy
+            )
     for name, formula in () if claimed else model.claim_definitions.items():
         message = _("'{name}' is not used in any equation, and needs a name that the model lacks.").format(name=name)
         yield formula.diagnose("unused-parameter", message, _("Check its spelling, or remove it."))
+
+
+def _as_initial_value(name: str, model: Model) -> str | None:
+    """The remedy for an `S0` that was meant as `S(0)`."""
+    compartment = re.sub(r"_?0$", "", name)
+    if compartment in model.equations and compartment not in model.initial:
+        return _("For an initial value, write '{name} = …'.").format(name=initial_name(compartment))
+    return None
 
 
 def _negative_values(model: Model) -> Iterator[Diagnostic]:
@@ -96,7 +112,7 @@ def _drains(ledger: Ledger) -> Iterator[Diagnostic]:
         if suspects[name] and _goes_negative(model, name, term, values, sizes):
             suspects[name] = []
             message = _("{name} can be driven below zero: it loses {term} even when it is empty.")
-            message = message.format(name=name, term=ledger.show([-term.expr]))
+            message = message.format(name=name, term=ledger.show(-term.expr))
             hint = _("Check the term's sign, or make it vanish with {name}, as a rate times {name} does.")
             yield model.equations[name].diagnose("can-go-negative", message, hint.format(name=name))
 

@@ -122,7 +122,7 @@ class FormulaReader:
     def _check_product(self, token: Token, bracket: Tokens) -> None:
         """Refuse `I(t - tau)`, `N(0)` and `f(I)`, which only look like products."""
         name, names, inside = key(token.text), self.names, types(bracket[1:-1])
-        varies = name in names.compartments or names.arguments.get(name) == ("t",)
+        varies = name in names.compartments or name in names.defined or names.arguments.get(name) == ("t",)
         hint = _("For a product, write '{word}*(…)'.").format(word=token.typed)
         delayed = bracket[1].text == "t" and inside.startswith("WORD SIGN") and "RELATION" not in inside
         if (varies and (delayed or inside == "NUMBER")) or (inside == "NUMBER" and bracket[1].text == "0"):
@@ -132,7 +132,8 @@ class FormulaReader:
             raise refuse("unsupported", message, hint, token, bracket[-1])
         called = not bracket[0].spaced and bracket[0].text == "("
         unknown = not names.knows(name) and not spelling.is_greek(name) and inside == "WORD"
-        if called and (unknown or "COMMA" in inside.partition("OPEN")[0] or (name in names.arguments and not varies)):
+        function = names.arguments.get(name, ("t",)) != ("t",)
+        if function or (called and (unknown or "COMMA" in inside.partition("OPEN")[0])):
             message = _("'{word}(…)' could be a function or a product.").format(word=token.typed)
             hint = _("Define it with the same brackets, as in 'f(I) = I/(1 + I)', or write '*' for a product.")
             raise refuse("unknown-function", message, hint, token, bracket[-1])
@@ -168,6 +169,7 @@ class FormulaReader:
             ):
                 message = _("This could mean {one} or {other}.").format(one=readings[0], other=readings[1])
                 raise refuse("ambiguous-number", message, _("Write the one that you mean."), token)
+        _check_remarks(checked)
         return checked
 
     def _other_reading(self, number: Token, before: Tokens, after: Tokens) -> tuple[str, str] | None:
@@ -183,6 +185,24 @@ class FormulaReader:
             if sign and letter in self.names.compartments and tight and after[0].type == "WORD":
                 return f"{digits}*10^{sign}{exponent}*…", f"{digits}*{letter} {sign} {exponent}*…"
         return None
+
+
+def _check_remarks(tokens: Tokens) -> None:
+    """Refuse the citation in `0.5 [12]` and the interval in `0.5 (0.3 - 0.7)`, which would pass for factors."""
+    start = next((at for at in reversed(range(1, len(tokens))) if tokens[at].type == "OPEN"), 0)
+    if (
+        not start
+        or not tokens[start].spaced
+        or not re.fullmatch(r"OPEN NUMBER( SIGN NUMBER)? CLOSE", types(tokens[start:]))
+    ):
+        return
+    before = tokens[start - 1]
+    cited = tokens[start].text == "[" and before.type in ("WORD", "CLOSE") and tokens[start + 1].text != "0"
+    if before.type == "NUMBER" or (cited and not function_name(before.text)):
+        hint = _("Put '*' before a factor, and '#' before a remark.")
+        raise refuse(
+            "ambiguous-formula", _("This bracket could be a factor or a remark."), hint, tokens[start], tokens[-1]
+        )
 
 
 def _placed(token: Token, pieces: tuple[str, ...]) -> Iterator[Token]:

@@ -112,6 +112,10 @@ class Splitter:
         """A word that holds a letter which is declared nowhere."""
         readings = self._names.readings(token.text, raised=raised, letters=3)
         readings = [reading for reading in readings if self._plausible(token.text, reading, raised)]
+        if not readings and habits.juxtaposes and "_" in token.text and not token.text.isascii():
+            for reading in self._names.readings(token.text, raised=raised, tex=True):
+                if key(reading[-1]) in self._names.compartments:
+                    raise self._ambiguous(token, (token.text,), reading)
         if not readings or self._doubles(token, readings[0], habits.starred):
             return (token.text,)
         if not habits.juxtaposes:

@@ -29,6 +29,12 @@ def function_name(word: str) -> str | None:
     return "log" if name == "ln" else name if name in FUNCTIONS else None
 
 
+def flat_derivative(word: str) -> str | None:
+    """The `S` of `dSdt`, as scripts name a derivative and as one comes out when Word's fraction is pasted flat."""
+    match = re.fullmatch(rf"d({LETTER}.*?)_?dt", word)
+    return match[1] if match else None
+
+
 def atoms(word: str) -> list[str]:
     """The letters of a word, each with its subscript. A product can be cut only between these."""
     return re.findall(_ATOM, word)

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ambang.formats.epi.rows import KEYWORDS, PROSE, Row
+from ambang.formats.epi.spelling import flat_derivative
 from ambang.formats.epi.tokens import OPERAND_ENDS, Token, Tokens, outermost, refuse, split, types
 from ambang.model.diagnostics import ModelError, nearest
 from ambang.model.translation import _
@@ -98,6 +99,8 @@ def classify(rows: list[Row]) -> Statements:
                 note = row.note if part is parts[-1] else ""
                 if _is_transfer(part):
                     found.dynamics.append(_transfer(part))
+                elif types(part[:2]) == "WORD EQUALS" and (name := flat_derivative(part[0].text)):
+                    found.dynamics.append(Equation(replace(part[0], text=name), _after(part, 1), note))
                 elif types(part[:2]) == "WORD PRIME":
                     found.dynamics.append(_equation(part, note))
                 else:
@@ -228,6 +231,11 @@ def _timings(keyword: str, tokens: Tokens) -> list[dict[str, Tokens]]:
     if keyword == "when":
         return [{"condition": tokens}]
     if keyword == "at":
+        for _at, token in outermost(tokens):
+            if token.type == "NUMBER" and re.match(r"[1-9]\d*,\d", token.typed) and "." in token.text:
+                message = _("'{number}' could be one time or two.").format(number=token.typed)
+                hint = _("Write {one} or {other}.").format(one=token.text, other=token.typed.replace(",", ", "))
+                raise refuse("ambiguous-number", message, hint, token)
         return [{"start": time(part)} for part in split(tokens, ("COMMA",))]
     at = next((at for at, token in enumerate(tokens) if token.text == "from"), len(tokens))
     return [{"period": tokens[:at], "start": time(tokens[at + 1 :])}]

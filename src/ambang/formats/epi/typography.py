@@ -93,6 +93,7 @@ _LATEX: Sequence[Rule] = (
     (r"\\(?:label|tag|[hv]space|[hv]?phantom)\*?\{[^{}]*+\}|\\(?:left|right)\s*+\.|\\eqno", "  "),
     (r"\\[][(),;:! ]|\\$", lambda match: "..." if match[0] == "\\" else " "),
     (r"\\([{}%_])", r"\1"),
+    (r"(?<=\{)\{\\rm\s++d\}", "d"),
     (rf"{_FONT}\s*+\{{\s*+(?:{_CONNECTIVE})\s*+\}}", ";"),
     (r"\\([A-Za-z]++)", _command),
     (r"\\\\", "\n"),
@@ -103,14 +104,14 @@ _LATEX: Sequence[Rule] = (
     (r"(\\frac\s*+\{[^{}]*+\})\s*+(\w)", r"\1{\2}"),
 )
 _SUBSCRIPTS: Sequence[Rule] = (
-    (r"(?<=\S)\s*+_\s++|(?<=\S)\s++_", "_"),
+    (r"(?<=[\w}])(?:\s*+_\s++|\s++_)", "_"),
     (r"_\{\{([\w, ]*+)\}\}|_[{(]([\w, ]*+)[})]", lambda match: f"_{{{(match[1] or match[2] or '').replace(' ', '')}}}"),
 )
 _BRACES: Sequence[Rule] = (
     (r"\{\s*+\}", ""),
     (r"(?<=\d)\{,\}(?=\d)", ","),
     (rf"\\(hat|bar|tilde|widehat|overline|widetilde)\s*+(?:\{{\s*+({NAME})\s*+\}}|({LETTER}))", r" \2\3_{\1}"),
-    (rf"\{{\s*+({NAME})\s*+\}}(?=_)", r"\1"),
+    (rf"(?<![\^_])\{{\s*+({NAME})\s*+\}}(?=[_'])", r" \1"),
     (r"\{(\(\s*+[t0]\s*+\))\}", r"\1"),
     (r"\^\s*+(?:\{\s*+'\s*+\}|')", "'"),
     (rf"(?<!\w)\{{\s*+({NAME}')\}}", r"\1"),

@@ -44,10 +44,13 @@ class Vocabulary:
     def knows(self, word: str) -> bool:
         return key(word) in self.declared
 
-    def readings(self, word: str, *, raised: bool, greek: bool = True, letters: int = 0) -> list[Reading]:
+    def readings(
+        self, word: str, *, raised: bool, greek: bool = True, letters: int = 0, tex: bool = False
+    ) -> list[Reading]:
         """Up to three ways to cut `word` into declared names, Greek letters and at most `letters` other letters.
 
-        In a word that is `raised` to a power, the last piece may be Euler's `e`.
+        In a word that is `raised` to a power, the last piece may be Euler's `e`. With `tex`, a subscript without
+        braces is one character long.
         """
         atoms = spelling.atoms(word)
         tails: list[list[tuple[Reading, int]]] = [[] for _atom in atoms] + [[((), 0)]]
@@ -59,7 +62,7 @@ class Vocabulary:
                 piece = "".join(atoms[start:end])
                 if self.knows(piece) or (raised and piece == "e" and end == len(atoms)):
                     cost = 0
-                elif not _ends_cleanly(piece, "".join(atoms[end : end + 1])):
+                elif not _ends_cleanly(piece, "" if tex else "".join(atoms[end : end + 1])):
                     continue
                 elif greek and spelling.is_greek(piece) and not _inside_greek(piece, "".join(atoms[:start])):
                     cost = 0

@@ -1,6 +1,8 @@
 """A Model as `.epi` text that reads back as the same model."""
 
-from ambang.formats.epi.spelling import FUNCTIONS, ascii_form, is_greek, key
+import re
+
+from ambang.formats.epi.spelling import FUNCTIONS, NAME, ascii_form, flat_derivative, is_greek, key
 from ambang.model import notation
 from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.formula import Formula, initial_name
@@ -47,7 +49,8 @@ def write_model(model: Model) -> str:
 def _check_names(model: Model) -> None:
     seen = dict.fromkeys(["t", "ln", *FUNCTIONS], "")
     for name in (*model.equations, *model.parameters, *model.definitions):
-        if seen.setdefault(key(name), name) != name or ascii_form(name) != name or not name[0].isalpha():
+        plain = re.fullmatch(NAME, name) and ascii_form(name) == name and not flat_derivative(name)
+        if seen.setdefault(key(name), name) != name or not plain:
             message = _("The name '{name}' would not read back as itself.").format(name=name)
             raise ModelError(Diagnostic("reserved-name", message, _("Choose another name.")))
 
