@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 
 from ambang.algebra.graphs import blocks
-from ambang.algebra.reals import TINY, Real, sign, to_float, to_rational
+from ambang.algebra.reals import TINY, Real, sign, to_float
 
 Rows = Sequence[Sequence[Real]]
 
@@ -35,6 +35,15 @@ def inverse(rows: Rows) -> list[list[Real]]:
 def solve(rows: Rows, right: Sequence[Real]) -> list[Real]:
     matrix, column = _matrices(rows, [[entry] for entry in right])
     return list(matrix.solve(column).entries())
+
+
+def determinant(rows: Rows) -> Real:
+    return _matrices(rows)[0].det()
+
+
+def characteristic(rows: Rows) -> list[Real]:
+    """The coefficients 1, a1, …, an of det(x - A)."""
+    return list(reversed(_matrices(rows)[0].charpoly().coeffs()))
 
 
 def transpose(rows: Rows) -> list[list[Real]]:
@@ -106,15 +115,8 @@ def perron(rows: Rows) -> tuple[Real, list[Real]]:
     raise ArithmeticError("the spectral radius was not found")
 
 
-def null_vector(rows: Rows) -> list[Real]:
-    """The null vector of a matrix with a simple zero eigenvalue, up to its sign, by inverse iteration."""
-    size = len(rows)
-    matrix = arb_mat([[to_rational(entry) for entry in row] for row in rows]).mid()
-    shift = max(abs(entry) for entry in matrix.entries()) * 1e-50 + 1e-200
-    for at in range(size):
-        matrix[at, at] += shift
-    vector = arb_mat([[arb(at + 2).log()] for at in range(size)])
-    for _ in range(3):
-        vector = matrix.solve(vector, algorithm="approx")
-        vector = (vector * (1 / max(abs(entry) for entry in vector.entries()))).mid()
-    return [entry + arb(0, 1e-45) for entry in vector.entries()]
+def null_vector(rows: Rows, pinned: int) -> list[Real]:
+    """The null vector with 1 in one place, of a singular matrix whose equation in that place is redundant."""
+    others = [at for at in range(len(rows)) if at != pinned]
+    vector = solve(part(rows, others), [-rows[at][pinned] for at in others]) if others else []
+    return [*vector[:pinned], fmpq(1), *vector[pinned:]]

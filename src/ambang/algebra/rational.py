@@ -41,6 +41,8 @@ class Ring:
         self._constants = constants
         self._converted: dict[sympy.Expr, Ratio] = {}
         self._budget = Budget(0)
+        self._factored: dict[str, tuple[fmpq, list[tuple[Poly, int]]]] = {}
+        self.spent = 0
 
     @contextmanager
     def allowing(self, units: int) -> Iterator[None]:
@@ -53,6 +55,7 @@ class Ring:
 
     def spend(self, units: int) -> None:
         self._budget.spend(units)
+        self.spent += units
 
     def __getitem__(self, name: str) -> Ratio:
         return self.lift(self.generators[self.index[name]])
@@ -120,9 +123,15 @@ class Ring:
         return first.gcd(second)
 
     def factor(self, poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
-        self.spend(len(poly) * (100 + 10 * max(poly.total_degree(), 0)) + 200)
-        content, factors = poly.factor()
-        return content, [(factor, int(power)) for factor, power in factors]
+        """The content, and the irreducible factors with their powers."""
+        if len(poly) <= 1:
+            powers = zip(self.generators, poly.degrees(), strict=True)
+            return self.lift(poly).constant, [(generator, int(power)) for generator, power in powers if power > 0]
+        self.spend(len(poly) * (100 + 10 * int(poly.total_degree())) + 200)
+        if (key := repr(poly)) not in self._factored:
+            content, factors = poly.factor()
+            self._factored[key] = content, [(factor, int(power)) for factor, power in factors]
+        return self._factored[key]
 
     def used(self, poly: Poly) -> list[str]:
         return [name for name, degree in zip(self.names, poly.degrees(), strict=True) if degree > 0]

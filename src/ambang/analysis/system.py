@@ -116,6 +116,7 @@ class System:
     def parameters(self) -> tuple[str, ...]:
         """The parameters and amounts on which equilibria can depend."""
         exprs = [*self.rates.values(), *(law.amount for law in (*self.laws, *self.healthy_laws))]
+        exprs += self.returned.values() if self.continuum else ()
         used = {symbol.name for expr in exprs for symbol in expr.free_symbols}
         return tuple(name for name in (*self.model.parameters, *self.amounts) if name in used)
 

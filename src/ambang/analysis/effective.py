@@ -1,0 +1,44 @@
+"""The effective reproduction number at the start."""
+
+import sympy
+from flint import fmpq
+
+from ambang.algebra import matrices
+from ambang.algebra.reals import Real, finite, sign
+from ambang.analysis.next_generation import Generation, NoR0, generation_at
+from ambang.analysis.system import State, System
+
+
+def effective_at_start(system: System) -> Real | None:
+    """The spectral radius of F·V⁻¹ with F holding the new infections per infected at the initial values.
+
+    For `beta*S*I/N` that is R0·S(0)/N(0). `None` without initial values, or where it is not defined.
+    """
+    if not system.model.initial:
+        return None
+    try:
+        start = {name: system.evaluator({})(value) for name, value in system.model.initial_state.items()}
+        healthy = start | dict.fromkeys(system.infected, fmpq(0))
+        stays = generation_at(system, healthy).V_inverse
+        new = [_per_infected(system, expr, start, healthy) for expr in system.infection.new.values()]
+    except (KeyError, ArithmeticError, NoR0):
+        return None
+    if any(sign(entry) < 0 for row in new for entry in row):
+        return None
+    return Generation(start, new, [], stays, matrices.product(new, stays)).r0
+
+
+def _per_infected(system: System, expr: sympy.Expr, start: State, healthy: State) -> list[Real]:
+    evaluate, row = system.evaluator(start), dict.fromkeys(system.infected, fmpq(0))
+    for term in system.processes.splitter.split(expr):
+        drivers = [name for name in system.infected if name in term.support]
+        if len(drivers) == 1 and (
+            sign(start[drivers[0]]) or sympy.Symbol(drivers[0]) in sympy.Mul.make_args(term.expr)
+        ):
+            row[drivers[0]] += finite(evaluate(term.expr / sympy.Symbol(drivers[0])))
+        else:
+            for name, slope in zip(
+                system.infected, system.jacobian([term.expr], system.infected, healthy)[0], strict=True
+            ):
+                row[name] += slope
+    return list(row.values())

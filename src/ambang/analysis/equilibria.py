@@ -1,0 +1,101 @@
+"""Equilibria as results: each numerical one with its formula, its Jacobian and its stability."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ambang.algebra import matrices
+from ambang.algebra.rational import Ratio
+from ambang.algebra.reals import Real, sign, to_float
+from ambang.analysis.results import Equilibrium, Matrix
+from ambang.analysis.stability import reduced_jacobian, stability_of, type_of
+from ambang.analysis.symbolic.closed_forms import Form, force_polynomial, solves_the_equations
+from ambang.analysis.symbolic.conditions import Signs, above_threshold, existence
+from ambang.analysis.symbolic.derivatives import jacobian_at
+from ambang.analysis.symbolic.routh_hurwitz import characteristic_factors
+from ambang.analysis.symbolic.workspace import Workspace
+from ambang.analysis.system import State
+from ambang.model.translation import _
+
+MAX_SHOWN = 20
+_LONGEST_ENTRY = 120
+
+
+def describe(
+    space: Workspace, states: Sequence[State] | None, forms: Sequence[Form], *, tables: bool
+) -> tuple[list[Equilibrium], list[Equilibrium]]:
+    """The equilibria at the model's values, and the closed forms that do not exist there.
+
+    Without values (`states` is `None`) every closed form is an equilibrium. `tables` asks for Jacobians and Routh arrays.
+    """
+    if states is None:
+        return [_equilibrium(space, None, form, tables) for form in forms if solves_the_equations(space, form)], []
+    infected = space.system.infected
+    ordered = sorted(states, key=lambda state: [to_float(state[name]) for name in (*infected[::-1], *state)])
+    ordered.sort(key=lambda state: sum(sign(state[name]) for name in infected))
+    matched = []
+    for state in ordered:
+        alike = (form for form in forms if _is_endemic(space, None, form) == _is_endemic(space, state, None))
+        matched.append(
+            next((form for form in sorted(alike, key=lambda f: bool(f.root)) if form.matches(space, state)), None)
+        )
+    absent = [form for form in forms if not any(form is used for used in matched) and solves_the_equations(space, form)]
+    return (
+        [_equilibrium(space, state, form, tables) for state, form in zip(ordered, matched, strict=True)],
+        [_equilibrium(space, None, form, tables) for form in absent],
+    )
+
+
+def _is_endemic(space: Workspace, state: State | None, form: Form | None) -> bool:
+    if state is not None:
+        return any(sign(state[name]) for name in space.system.infected)
+    return form is not None and any(form.state[name] for name in space.system.infected)
+
+
+def _equilibrium(space: Workspace, state: State | None, form: Form | None, tables: bool) -> Equilibrium:
+    values = None if state is None else {name: to_float(value) for name, value in state.items()}
+    point = Equilibrium("endemic" if _is_endemic(space, state, form) else "disease-free", values)
+    numbers = formulas = None
+    if state is not None:
+        try:
+            numbers = reduced_jacobian(space.system, state)
+        except ArithmeticError:
+            numbers = None  # no derivative, so no verdict; `analyze` says so
+        else:
+            eigenvalues = tuple(matrices.eigenvalues(numbers))
+            point = replace(
+                point, eigenvalues=eigenvalues, stability=stability_of(eigenvalues), type=type_of(eigenvalues)
+            )
+    tables = tables and len(space.system.variables) <= MAX_SHOWN
+    if form is not None and form.root:
+        point = replace(point, polynomial=force_polynomial(space, form, state))
+    elif form is not None:
+        point = _with_closed_form(space, point, form)
+        if tables and point.closed_form and (state is None or numbers is not None):
+            with space.step(_("a Jacobian")):
+                formulas = jacobian_at(space, form.state, in_r0=point.kind == "endemic")
+    if not tables or not (numbers or formulas):
+        return point
+    system = space.system
+    at_threshold = formulas is not None and form is not None and form.state == space.threshold_state
+    rows = [at for at, name in enumerate(system.variables) if name in system.infected] if at_threshold else []
+    exists = Signs(below=-1) if point.exists_if == above_threshold(space) else None
+    factors, condition = characteristic_factors(
+        space, formulas, numbers, threshold=rows if len(rows) == len(system.infected) else (), exists=exists
+    )
+    return replace(point, jacobian=_jacobian(space, formulas, numbers), factors=factors, stable_when=condition)
+
+
+def _with_closed_form(space: Workspace, point: Equilibrium, form: Form) -> Equilibrium:
+    closed = {name: space.show(ratio, in_r0=point.kind == "endemic") for name, ratio in form.state.items()}
+    if not all(part.printed for part in closed.values()):
+        space.left_out.append(
+            _("the endemic equilibria") if point.kind == "endemic" else _("the disease-free equilibrium")
+        )
+        return point
+    return replace(point, closed_form=closed, exists_if=existence(space, form.state.values()))
+
+
+def _jacobian(space: Workspace, formulas: list[list[Ratio]] | None, numbers: list[list[Real]] | None) -> Matrix:
+    if formulas is not None:
+        return tuple(tuple(space.show(entry, in_r0=True, longest=_LONGEST_ENTRY) for entry in row) for row in formulas)
+    return tuple(tuple(space.quantity(entry, None) for entry in row) for row in numbers or ())
