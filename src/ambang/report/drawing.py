@@ -27,7 +27,7 @@ WIDTH = 6.6
 """In inches: the text of an A4 page."""
 MOST_POINTS = 20_000
 
-# The colour-blind safe set of Okabe and Ito, with a dark purple for its yellow. Eight colours by seven dashes: 56 styles.
+# The colour-blind safe set of Okabe and Ito, with a dark purple for its yellow.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#222222", "#CC79A7", "#E69F00", "#56B4E9", "#5D3A9B")
 _DASHES = ((), (5, 1.8), (1.2, 1.4), (6, 1.6, 1.2, 1.6), (2.6, 1.3), (6, 1.4, 1.2, 1.4, 1.2, 1.4), (10, 2))
 _FAINT, _INK = "#9aa1a9", "#1c2128"

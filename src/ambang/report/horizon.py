@@ -15,7 +15,7 @@ from ambang.model.model import Model
 from ambang.solver.simulation import Simulation
 
 TRIALS = 7
-CALM = 0.02
+CALM = 0.04
 """Infections have settled when they move by less than this share of their range."""
 PERIODS = 5
 _USUAL = {"day": 100.0, "week": 50.0, "month": 24.0, "year": 10.0}
@@ -102,7 +102,7 @@ def _settles(t: Any, values: Any) -> float | None:
     _first, _second, third, fourth = np.array_split(values, 4)
     if max(abs(third.max() - fourth.max()), abs(third.min() - fourth.min())) > margin:
         return None
-    if np.ptp(fourth) > 5 * margin:
+    if np.ptp(fourth) > 3 * margin:
         return float(t[-1]) / 1.4  # A lasting oscillation: keep its cycles.
     outside = np.flatnonzero((values > fourth.max() + margin) | (values < fourth.min() - margin))
     return float(t[outside[-1] + 1]) if len(outside) else float(t[-1])

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 import zlib
 from collections.abc import Iterable
 from functools import partial
@@ -150,7 +151,8 @@ class _Printer:
     def _inline(self, part: Inline, display: bool) -> str:
         match part:
             case str():
-                return _escape(part)
+                # A very long word, such as an address, may break; it would otherwise widen its table.
+                return "<wbr>".join(map(_escape, re.split(r"(?<=\S{20})(?=\S{8})", part)))
             case Code(text):
                 return f"<code>{_escape(text)}</code>"
             case Reference(label):

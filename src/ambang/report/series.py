@@ -56,7 +56,7 @@ def series_chart(model: Model, t: Values, series: Mapping[str, Values], apart: C
     panels = tuple(
         Panel(
             time_label(model),
-            text(_("Proportion") if abs(start - 1) < 0.02 else _("Population")),
+            text(_("Proportion") if abs(start - 1) < 0.1 else _("Population")),
             tuple(Curve(t, series[name], model.compartments.index(name), described(model, name)) for name in names),
         )
         for names in groups

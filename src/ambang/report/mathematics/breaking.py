@@ -34,7 +34,7 @@ TALLEST = 4
 """The most lines in a numerator or denominator. A fraction cannot run on to the next page."""
 
 _SIGNS = {"relation": 1.3, "binary": 1.2, "times": 0.1, "comma": 0.45, "tight": 0.72}
-_COSTS = {"relation": 0.0, "binary": 1.0, "comma": 1.0, "times": 4.0}
+_COSTS = {"relation": 0.0, "binary": 1.0, "comma": 1.0, "times": 7.0}
 _SLASH = Sign("/", "binary")
 
 
@@ -118,10 +118,10 @@ def _pieces(box: Box, room: float, depth: int) -> Iterator[_Piece]:
     for part in parts(box):
         if isinstance(part, Sign):
             breaks = part.role in _COSTS and part.role != "comma"
-            yield _Piece(part, _COSTS[part.role] + 5 * depth if breaks else None)
+            yield _Piece(part, _COSTS[part.role] + 8 * depth if breaks else None)
         else:
             first, *rest = _opened(part, room, depth) if width(part) > room else [_Piece(part)]
-            yield _Piece(first.box, _COSTS["comma"] + 5 * depth if after_comma else None)
+            yield _Piece(first.box, _COSTS["comma"] + 8 * depth if after_comma else None)
             yield from rest
         after_comma = part == COMMA
 
@@ -132,7 +132,7 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
     def between(opening: str, inside: Box, closing: Box) -> list[_Piece]:
         # Room is kept for the brackets, which stay with their neighbours unless there are very many of them.
         inner = _pieces(inside, max(room - 1.5, 6), depth + 1)
-        return [_Piece(Sign(opening)), *inner, _Piece(closing, 50 + 5 * depth)]
+        return [_Piece(Sign(opening)), *inner, _Piece(closing, 50 + 8 * depth)]
 
     match box:
         case Fence(inside, opening, closing):

@@ -24,6 +24,7 @@ from ambang.report.mathematics.boxes import (
     joined,
     row,
 )
+from ambang.report.mathematics.spelling import split
 
 _RELATIONS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _DOT = Sign("·", "times")
@@ -106,8 +107,13 @@ def _product(factors: tuple[Node, ...], flat: bool) -> Box:
         needs_dot = isinstance(leading, Numeral) and (
             not isinstance(factor, Fraction) or isinstance(boxes.parts(product[-1])[-1], Numeral)
         )
+        needs_dot |= _is_word(leading) or _is_word(boxes.parts(product[-1])[-1])
         product += [_DOT if needs_dot else TIMES, factor]
     return row(*product)
+
+
+def _is_word(box: Box) -> bool:
+    return isinstance(box, Symbol) and len(split(box.name.removesuffix("(0)"))[0]) > 1
 
 
 def _call(function: str, arguments: tuple[Node, ...], flat: bool) -> Box:

@@ -10,7 +10,7 @@ from ambang.report.mathematics.boxes import ABOVE, BELOW, EQUALS, ONE, Box, Lett
 from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.spelling import split
 from ambang.report.subject import R0, Subject, is_known
-from ambang.report.text import Code, Text, listed, say, separated, text
+from ambang.report.text import Text, listed, say, separated, text
 from ambang.report.wording import duration
 
 
@@ -34,9 +34,6 @@ def ending_levels(analysis: Analysis) -> Iterator[Text]:
     interval = analysis.time_course and analysis.time_course.longest_interval
     if interval and (longest := interval_sentence(model, interval)):
         yield longest
-    if not model.controls and analysis.threshold == "above" and not analysis.outbreak:
-        sentence = _("To find the level of a parameter that ends the disease, name it in a line {line}.")
-        yield say(sentence, line=Code("control: NAME"))
 
 
 def interval_sentence(model: Model, interval: Threshold) -> Text:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from ambang.model import notation
 from ambang.model.formula import Formula
 from ambang.model.model import Assignment, Event, Flow, Model, Parameter
-from ambang.model.translation import _
+from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Bullets, Equations, Line, Paragraph, Section, Table
 from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Letters, Sign, Symbol, row
 from ambang.report.mathematics.numbers import number
@@ -30,7 +30,7 @@ def as_read(model: Model, full: bool) -> Iterator[Block]:
         yield Equations(tuple(Line(Symbol(name), typeset(formula)) for name, formula in model.definitions.items()))
         notes = [(Symbol(name), model.descriptions[name]) for name in model.definitions if model.descriptions.get(name)]
         if notes and full:
-            yield Paragraph(separated("; ", (text(symbol, ": ", note) for symbol, note in notes)), "note")
+            yield Paragraph(text(separated("; ", (text(symbol, ": ", note) for symbol, note in notes)), "."), "note")
     if model.events:
         yield Paragraph(text(_("These events act on it:")))
         yield Bullets(tuple(map(_event, model.events)))
@@ -44,23 +44,31 @@ def as_read(model: Model, full: bool) -> Iterator[Block]:
 
 
 def _tables(model: Model) -> Iterator[Block]:
-    sentence = _("{compartments} gives the compartments.")
-    if model.parameters:
-        sentence = _("{compartments} gives the compartments, and {parameters} the parameters.")
-    yield Paragraph(say(sentence, compartments=Reference("compartments"), parameters=Reference("parameters")))
-    starts = [
-        (text(Symbol(name)), text(model.descriptions.get(name, "")), _initial(model, name))
-        for name in model.compartments
-    ]
-    header = (_("Compartment"), _("Meaning"), _("Initial value"))
-    yield _without_empty_columns(_("Compartments and their initial values."), header, starts, "llr", "compartments")
-    if model.parameters:
+    """A table that would hold only names is left out."""
+    tables = [*_compartments(model), *_parameters(model)]
+    sentences = {"compartments": _("{table} gives the compartments."), "parameters": _("{table} gives the parameters.")}
+    if tables:
+        labels = [table.label or "" for table in tables]
+        yield Paragraph(separated(" ", (say(sentences[label], table=Reference(label)) for label in labels)))
+    yield from tables
+
+
+def _compartments(model: Model) -> Iterator[Table]:
+    meanings = {name: model.descriptions.get(name, "") for name in model.compartments}
+    if model.initial or any(meanings.values()):
+        rows = [(text(Symbol(name)), text(meaning), _initial(model, name)) for name, meaning in meanings.items()]
+        header = (_("Compartment"), _("Meaning"), _("Initial value"))
+        yield _without_empty_columns(_("Compartments and their initial values."), header, rows, "llr", "compartments")
+
+
+def _parameters(model: Model) -> Iterator[Table]:
+    if any(parameter != Parameter() for parameter in model.parameters.values()):
         rows = [
             (text(Symbol(name)), text(parameter.description), _value(parameter), _range(parameter))
             for name, parameter in model.parameters.items()
         ]
-        headings = (_("Parameter"), _("Meaning"), _("Value"), _("Range"))
-        yield _without_empty_columns(_("Parameters."), headings, rows, "llrr", "parameters")
+        header = (_("Parameter"), _("Meaning"), _("Value"), _("Range"))
+        yield _without_empty_columns(_("Parameters."), header, rows, "llrr", "parameters")
 
 
 def _without_empty_columns(
@@ -132,7 +140,9 @@ def _action(action: Flow | Assignment) -> Text:
 def _structure(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
     if analysis.infected:
-        yield Paragraph(say(_("Infected compartments: {names}."), names=symbols(analysis.infected)))
+        count = len(analysis.infected)
+        sentence = ngettext("The infected compartment is {names}.", "The infected compartments are {names}.", count)
+        yield Paragraph(say(sentence, names=symbols(analysis.infected)))
     if analysis.counters:
         sentence = _("Left out of the equilibria, because they only grow and nothing depends on them: {names}.")
         yield Paragraph(say(sentence, names=symbols(analysis.counters)))
@@ -143,5 +153,5 @@ def _structure(subject: Subject) -> Iterator[Block]:
         if subject.full and analysis.reduced:
             yield Paragraph(say(_("Eliminating {names} leaves the reduced system"), names=eliminated))
             yield Equations(tuple(Line(derivative(name), typeset(rate)) for name, rate in analysis.reduced.items()))
-        else:
+        elif analysis.equilibria:
             yield Paragraph(say(_("Eigenvalues are those of the system with {names} eliminated."), names=eliminated))

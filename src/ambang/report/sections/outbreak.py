@@ -29,7 +29,7 @@ def outbreak(subject: Subject) -> Iterator[Block]:
         sentence = _("No new susceptibles arrive, so the outbreak ends by itself. {table} gives its size.")
         blocks.insert(0, Paragraph(say(sentence, table=Reference("outbreak-size"))))
     if is_known(found.herd_immunity):
-        name = Script(subject.letter("h", "H", "q"), upper=Letters("c", "upright"))
+        name = Script(subject.letter("h", "H", "q"), Letters("c", "upright"))
         blocks.append(Paragraph(text(_("The share that must be immune for infections not to grow is"))))
         blocks.append(Equations((subject.stated(name, found.herd_immunity),)))
     yield Section(text(_("The size of the outbreak")), tuple(blocks), "outbreak")

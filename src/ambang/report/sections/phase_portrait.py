@@ -78,8 +78,12 @@ def _others(subject: Subject, run: Simulation, across: str, up: str) -> Iterator
     states = [point.state for point in subject.analysis.equilibria if point.state and up in point.state]
     xs, ys = ([*run.series[name], *(state[name] for state in states)] for name in (across, up))
     start = {name: float(values[0]) for name, values in run.series.items()}
-    for x_share, y_share in OTHER_STARTS:
-        wanted = {across: min(xs) + x_share * np.ptp(xs), up: y_share * max(ys)}
+    targets = [{across: min(xs) + x * np.ptp(xs), up: y * max(ys)} for x, y in OTHER_STARTS]
+    stable = [point.state for point in subject.analysis.equilibria if point.state and point.stability == "stable"]
+    if len(stable) > 1:
+        # Each stable point gets a trajectory from nearby, since the others may all go to one of them.
+        targets += [{across: state[across], up: state[up] + 0.015 * max(ys)} for state in stable if up in state]
+    for wanted in targets:
         model = _moved(subject.analysis, start, wanted)
         if model and (other := subject.runs.attempt(model, float(run.t[-1]))):
             yield Curve(other.series[across], other.series[up], None, arrows=True)

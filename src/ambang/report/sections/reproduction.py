@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ambang.analysis import results
-from ambang.analysis.results import NextGeneration
+from ambang.analysis.results import NextGeneration, Strain
 from ambang.model.formula import Formula
 from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Line, Matrix, Paragraph, Section
@@ -21,16 +21,19 @@ BRIEF_ROWS = 6
 
 def reproduction(subject: Subject) -> Iterator[Block]:
     analysis, generation = subject.analysis, subject.analysis.next_generation
+    if analysis.time_course:
+        return
     blocks: list[Block] = []
     if generation and subject.full:
         blocks += _split(subject, generation)
     if generation and (subject.full or len(generation.F) <= BRIEF_ROWS):
         blocks += _matrices(subject, generation)
-    if is_known(analysis.r0) and not analysis.time_course:
+    if is_known(analysis.r0):
         blocks += _number(subject, generation)
-    blocks += _effective(subject)
+    blocks += effective_at_start(subject)
+    title = _("The basic reproduction number") if is_known(analysis.r0) else _("Reproduction numbers")
     if blocks:
-        yield Section(text(_("The basic reproduction number")), tuple(blocks), "reproduction")
+        yield Section(text(title), tuple(blocks), "reproduction")
 
 
 def _split(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
@@ -53,7 +56,7 @@ def _terms(letter: Box, terms: Mapping[str, Formula], names: tuple[str, ...]) ->
 
 def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
     if not generation.F:
-        if not subject.analysis.time_course:
+        if subject.full:
             yield Paragraph(say(_("Their derivatives {F} and {V} are too large to print."), F=F, V=V))
         return
     order = in_order(subject.analysis.infected)
@@ -81,8 +84,10 @@ def _number(subject: Subject, generation: NextGeneration | None) -> Iterator[Blo
     yield Paragraph(say(_("{R0} is the spectral radius of {product}:"), product=row(F, V_INVERSE)))
     yield Equations((subject.stated(R0, r0, reproduction_number(r0)),), "R0")
     if generation and generation.strains:
-        yield Paragraph(say(_("Each strain or group sustains its own chain of infection. {R0} is the largest of")))
-        strains = ((_part(strain.compartments), strain.number) for strain in generation.strains)
+        groups = listed(in_order(strain.compartments) for strain in generation.strains)
+        sentence = _("Each of {groups} sustains a chain of infection of its own. {R0} is the largest of their numbers:")
+        yield Paragraph(say(sentence, groups=groups))
+        strains = ((_strain_name(subject, strain), strain.number) for strain in generation.strains)
         yield Equations(tuple(subject.stated(name, part, reproduction_number(part)) for name, part in strains))
     routes = {name: part for name, part in (generation.routes if generation else {}).items() if is_known(part)}
     if len(routes) > 1:
@@ -96,13 +101,20 @@ def _number(subject: Subject, generation: NextGeneration | None) -> Iterator[Blo
             yield Paragraph(say(_("The shares are {shares}."), shares=listed(shares)))
 
 
+def _strain_name(subject: Subject, strain: Strain) -> Box:
+    """The abbreviation that later formulas use for its number, if they use one."""
+    printed = strain.number.printed
+    same = (name for name, meaning in subject.analysis.where.items() if printed and meaning.printed == printed)
+    return next((Symbol(name) for name in same if name != R0.name), _part(strain.compartments))
+
+
 def _part(names: tuple[str, ...]) -> Box:
     """R0 with the compartments that it belongs to above it."""
     shown: list[Box] = [*map(Symbol, names[:4]), *[Words("…")] * (len(names) > 4)]
     return Script(R0, upper=Fence(joined(COMMA, shown)))
 
 
-def _effective(subject: Subject) -> Iterator[Block]:
+def effective_at_start(subject: Subject) -> Iterator[Block]:
     effective = subject.analysis.effective_r0
     if is_known(effective):
         yield Paragraph(text(_("With the initial values in place of the disease-free state, the effective number is")))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ambang.analysis.results import Analysis
 from ambang.model.translation import _
 from ambang.report.charts import Chart, Curve, Panel
@@ -108,7 +110,7 @@ def _peak(run: Simulation, infected: tuple[str, ...]) -> list[Text]:
 def _settles(analysis: Analysis) -> Text:
     kinds = {point.kind for point in analysis.equilibria if point.stability == "stable"}
     if len(kinds) == 2:
-        return text(_("either, by the start"))
+        return text(_("both kinds"))
     if kinds:
         return text(_("endemic") if "endemic" in kinds else _("disease-free"))
     if analysis.threshold == "marginal":
@@ -139,17 +141,27 @@ def _overlay(subject: Subject, solved: list[tuple[Case, Simulation]], count: int
     if len(groups) > MOST_PANELS and infected:
         groups = [infected, *(group for group in groups if group[0] not in infected)]
 
-    def panel(names: tuple[str, ...]) -> Panel:
-        curves = (
-            Curve(run.t, infections(run, names), at, _legend(subject, case)) for at, (case, run) in enumerate(solved)
-        )
-        return Panel(time_label(model), _infected(names), tuple(curves))
-
-    panels = tuple(map(panel, groups[:MOST_PANELS]))
+    panels = tuple(_panel(subject, solved, names) for names in groups[:MOST_PANELS])
     caption = text(_("The solution under each scenario."))
     if len(solved) < count:
         caption = say(_("The solution under {shown} of the {count} cases."), shown=len(solved), count=count)
     return Figure(caption, Chart(panels, columns=1 if len(panels) <= 3 else 2, height=1.9, shared_legend=True))
+
+
+def _panel(subject: Subject, solved: list[tuple[Case, Simulation]], names: tuple[str, ...]) -> Panel:
+    """On a logarithmic scale, when one scenario would otherwise lie flat on the axis."""
+    sums = [infections(run, names) for _case, run in solved]
+    peaks = [values.max() for values in sums if values.max() > 0]
+    spread = (
+        bool(peaks)
+        and max(peaks) > 200 * min(peaks)
+        and all(values.min() >= 0 for values in sums)
+        and len(peaks) == len(sums)
+    )
+    if spread:
+        sums = [np.where(values > min(peaks) / 300, values, np.nan) for values in sums]
+    curves = (Curve(run.t, sums[at], at, _legend(subject, case)) for at, (case, run) in enumerate(solved))
+    return Panel(time_label(subject.model), _infected(names), tuple(curves), log_y=spread)
 
 
 def _legend(subject: Subject, case: Case) -> Text:

@@ -66,7 +66,7 @@ def _table(subject: Subject, names: list[str]) -> Table:
 
 def _figure(values: dict[str, float]) -> Iterator[Block]:
     shown = [(name, value) for name, value in values.items() if value][:MOST_BARS]
-    if len(shown) > 1:
+    if len(shown) > 2:
         bars = Bars(tuple(text(Symbol(name)) for name, _value in shown), [value for _name, value in shown])
         chart = Chart((Panel(say(_("Elasticity of {R0}")), (), (bars,)),), height=0.8 + 0.2 * len(shown))
         yield Figure(say(_("The largest elasticities of {R0}. A parameter whose bar points left lowers it.")), chart)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Warnings
+from ambang.report.horizon import infections
 from ambang.report.runs import has_values
 from ambang.report.series import peak_table, series_figure
 from ambang.report.subject import Subject
@@ -41,6 +42,7 @@ def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
         run, say(_("The solution over {length}."), length=length), "solution", subject.analysis.infected
     )
     yield peak_table(run)
+    yield from _trough(subject, run)
     if later := subject.runs.long:
         length = duration(subject.model, float(later.t[-1]))
         sentence = _(
@@ -50,6 +52,19 @@ def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
         yield _long_run(
             subject, later, say(_("The solution over {length}, on a logarithmic time axis."), length=length)
         )
+
+
+def _trough(subject: Subject, run: Simulation) -> Iterator[Block]:
+    """Infections that look gone in the figure, although the summary says that they are not."""
+    analysis = subject.analysis
+    if analysis.threshold == "above" and not analysis.outbreak:
+        total = infections(run, analysis.infected)
+        if 0 < total[-1] < 1e-4 * total.max():
+            sentence = _(
+                "Infections end this run at only {level}. In the equations they are not gone: with {R0} above 1, "
+                "they grow again once the rest of the population is near its disease-free state."
+            )
+            yield Paragraph(say(sentence, level=float(total[-1])))
 
 
 def _long_run(subject: Subject, run: Simulation, caption: Text) -> Figure:

@@ -3,21 +3,26 @@
 from collections.abc import Iterator
 
 from ambang.analysis.results import Analysis, Equilibrium
+from ambang.model import notation
 from ambang.model.translation import _, ngettext
-from ambang.report.document import Block, Bullets, Paragraph, Section, Warnings
+from ambang.report.document import Block, Bullets, Equations, Paragraph, Section, Warnings
 from ambang.report.mathematics.boxes import EQUALS, Symbol, row
 from ambang.report.mathematics.numbers import number, number_near, percentage
 from ambang.report.sections.control import ending_levels
-from ambang.report.subject import R0, Subject
-from ambang.report.text import Text, listed, say, symbols, text
+from ambang.report.subject import BRIEF, R0, Subject
+from ambang.report.text import Code, Text, listed, say, symbols, text
 from ambang.report.wording import R0_BELOW, duration, reproduction_number
 
 
 def summary(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
     findings = (*_outbreak(analysis), *_long_run(analysis), *_backward(analysis), *ending_levels(analysis))
-    details = Bullets((*findings, *_leverage(analysis), *_start(analysis)))
-    blocks: list[Block] = [Paragraph(verdict(analysis), "lead"), *[details] * bool(details.items)]
+    details = (*findings, *_leverage(analysis), *_start(analysis), *(() if subject.full else _next_step(analysis)))
+    blocks: list[Block] = [Paragraph(verdict(analysis), "lead")]
+    if analysis.r0.value is None and analysis.r0.printed and notation.size(analysis.r0.printed.tree) <= BRIEF:
+        blocks.append(Equations((subject.stated(R0, analysis.r0),), packed=True))
+    if details:
+        blocks.append(Bullets(details))
     yield Section(text(_("Summary")), tuple(blocks), "summary", numbered=False)
     if analysis.warnings:
         yield Section(text(_("Warnings and notes")), (Warnings(analysis.warnings),), "warnings", numbered=False)
@@ -159,3 +164,9 @@ def _start(analysis: Analysis) -> Iterator[Text]:
         yield say(
             _("At the initial values, the effective reproduction number is {value}."), value=number_near(start, 1)
         )
+
+
+def _next_step(analysis: Analysis) -> Iterator[Text]:
+    if not analysis.model.controls and analysis.threshold == "above" and not analysis.outbreak:
+        sentence = _("To find the level of a parameter that ends the disease, name it in a line {line}.")
+        yield say(sentence, line=Code("control: NAME"))

@@ -10,10 +10,10 @@ from ambang.report.mathematics.boxes import MINUS, Letters, Script, Sign, Symbol
 from ambang.report.mathematics.numbers import number_near
 from ambang.report.mathematics.typesetting import applied
 from ambang.report.sections.control import interval_sentence
-from ambang.report.sections.reproduction import F, V
+from ambang.report.sections.reproduction import F, V, effective_at_start
 from ambang.report.series import series_chart
 from ambang.report.subject import R0, Subject, is_known
-from ambang.report.text import Citation, Reference, say, text
+from ambang.report.text import Citation, Reference, say, separated, text
 from ambang.report.wording import duration, reproduction_number, time_label
 
 
@@ -52,6 +52,7 @@ def _periodic(subject: Subject, course: TimeCourse, period: float) -> Iterator[B
         yield Paragraph(say(sentence, multiplier=number_near(course.multiplier, 1)))
     if course.longest_interval and (interval := interval_sentence(model, course.longest_interval)):
         yield Paragraph(interval)
+    yield from effective_at_start(subject)
 
 
 def _effective(subject: Subject, course: TimeCourse) -> Iterator[Block]:
@@ -61,8 +62,13 @@ def _effective(subject: Subject, course: TimeCourse) -> Iterator[Block]:
         "the effective reproduction number {name} stays between {lowest} and {highest}."
     )
     length = duration(subject.model, course.t[-1])
-    yield Paragraph(say(sentence, length=length, name=name, lowest=min(values), highest=max(values)))
+    pointer = say(_("{figure} shows its course."), figure=Reference("effective-number")) if subject.full else ()
+    found = say(sentence, length=length, name=name, lowest=min(values), highest=max(values))
+    yield Paragraph(separated(" ", [found, pointer]))
     if subject.full:
-        yield Paragraph(say(_("{figure} shows its course."), figure=Reference("effective-number")))
-        panel = Panel(time_label(subject.model), text(name), (Curve(course.t, values), Level(1)))
+        # The figure stops soon after the last change that can be seen.
+        margin = 0.03 * (max(values) - min(values))
+        moving = max((at for at, value in enumerate(values) if abs(value - values[-1]) > margin), default=len(values))
+        end = max(2 * moving, 10)
+        panel = Panel(time_label(subject.model), text(name), (Curve(course.t[:end], values[:end]), Level(1)))
         yield Figure(text(_("The effective reproduction number over time.")), Chart((panel,)), "effective-number")
