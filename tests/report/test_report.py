@@ -135,9 +135,9 @@ def test_every_abbreviation_is_explained_once_at_its_first_use(name):
             elif isinstance(block, tree.Matrix):
                 boxes = [cell for cells in block.rows for cell in cells]
             else:
+                assert getattr(block, "text", None) in (("where",), ("Here",)) or waiting <= set(explained)
                 continue
-            assert waiting <= set(explained)
-            waiting = {part.name for box in boxes for part in walk(box) if isinstance(part, Symbol)}
+            waiting |= {part.name for box in boxes for part in walk(box) if isinstance(part, Symbol)}
             waiting &= analysis.where.keys() - {"R0"}
         assert waiting <= set(explained)
         assert max(map(explained.count, analysis.where), default=1) == 1

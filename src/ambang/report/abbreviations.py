@@ -1,8 +1,10 @@
 """Explains each abbreviation directly after the block that first uses it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
+from ambang.analysis.results import Quantity
 from ambang.model import notation
 from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Matrix, Paragraph, Section, texts
@@ -18,21 +20,30 @@ def with_abbreviations(blocks: Iterable[Block], subject: Subject) -> tuple[Block
 
 def _explained(blocks: Iterable[Block], subject: Subject, shown: set[str]) -> Iterator[Block]:
     where = subject.analysis.where
-    for block in blocks:
+    used: set[str] = set()
+    for block, following in pairwise([*blocks, Paragraph(())]):
         if isinstance(block, Section):
             yield replace(block, blocks=tuple(_explained(block.blocks, subject, shown)))
             continue
         yield block
         if isinstance(block, Equations):
             shown.update(line.left.name for line in block.lines if isinstance(line.left, Symbol))
-        needed = {part.name for box in _formulas(block) for part in boxes.walk(box) if isinstance(part, Symbol)}
-        for name, meaning in reversed(list(where.items())):
-            if name in needed and name not in shown and meaning.printed:
-                needed.update(notation.names(meaning.printed.tree))
-        if new := [name for name in where if name in needed and name not in shown]:
+        used |= {part.name for box in _formulas(block) for part in boxes.walk(box) if isinstance(part, Symbol)}
+        if isinstance(following, Equations | Matrix):
+            continue  # One sentence runs through both, and its "where" comes at the end.
+        if new := _unexplained(used, shown, where):
             shown.update(new)
             yield Paragraph((_("where") if isinstance(block, Equations | Matrix) else _("Here"),))
             yield Equations(tuple(subject.stated(Symbol(name), where[name]) for name in new), packed=True)
+
+
+def _unexplained(used: set[str], shown: set[str], where: Mapping[str, Quantity]) -> list[str]:
+    """The abbreviations that are used, directly or through one another, each after those that it needs."""
+    needed = used - shown
+    for name, meaning in reversed(list(where.items())):
+        if name in needed and meaning.printed:
+            needed |= set(notation.names(meaning.printed.tree)) - shown
+    return [name for name in where if name in needed]
 
 
 def _formulas(block: Block) -> list[Box]:

@@ -10,6 +10,7 @@ from ambang.report.charts import Chart, Curve, Panel, Values
 from ambang.report.document import Figure, Table
 from ambang.report.mathematics.boxes import EQUALS, Letters, Symbol, row
 from ambang.report.mathematics.numbers import number
+from ambang.report.mathematics.spelling import split
 from ambang.report.text import Text, say, separated, text
 from ambang.report.wording import described, time_label, time_units
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 SPREAD = 7
 """A compartment shares a panel only with those at most this many times its size, so that none is flattened."""
 MOST_CURVES = 6
-MOST_PANELS = 10
+MOST_PANELS = 12
 
 
 def peak_table(run: "Simulation") -> Table:
@@ -61,9 +62,9 @@ def series_chart(model: Model, t: Values, series: Mapping[str, Values], apart: C
         )
         for names in groups
     )
-    if len(panels) > 4:
+    if len(panels) > 3:
         return Chart(panels, columns=2, height=min(2.3, 8.4 / math.ceil(len(panels) / 2)))
-    return Chart(panels, height=(3.2, 2.3, 2.0, 1.8)[len(panels) - 1])
+    return Chart(panels, height=(3.2, 2.3, 2.0)[len(panels) - 1])
 
 
 def size_groups(series: Mapping[str, Values]) -> list[list[str]]:
@@ -71,14 +72,20 @@ def size_groups(series: Mapping[str, Values]) -> list[list[str]]:
     import numpy as np
 
     sizes = {name: float(np.abs(np.asarray(values)).max()) for name, values in series.items()}
-    groups: list[list[str]] = []
+    classes: list[list[str]] = []
     for name in sorted(sizes, key=lambda name: -sizes[name]):
-        if (
-            groups
-            and len(groups[-1]) < MOST_CURVES
-            and (sizes[name] * SPREAD >= sizes[groups[-1][0]] or not sizes[name])
-        ):
-            groups[-1].append(name)
+        if classes and (sizes[name] * SPREAD >= sizes[classes[-1][0]] or not sizes[name]):
+            classes[-1].append(name)
         else:
-            groups.append([name])
-    return [[name for name in series if name in group] for group in groups]
+            classes.append([name])
+    return [group for members in classes for group in _uncrowded([name for name in series if name in members])]
+
+
+def _uncrowded(names: list[str]) -> list[list[str]]:
+    """Equal shares of too many names, with those of one letter, such as S1 and S2, kept together."""
+    if len(names) <= MOST_CURVES:
+        return [names]
+    letters = [split(name)[0] for name in names]
+    names = sorted(names, key=lambda name: letters.index(split(name)[0]))
+    size = math.ceil(len(names) / math.ceil(len(names) / MOST_CURVES))
+    return [names[start : start + size] for start in range(0, len(names), size)]

@@ -61,6 +61,8 @@ class Subject:
         kin = [other for other in (*self.analysis.equilibria, *self.analysis.absent) if other.kind == point.kind]
         place = next(at for at, other in enumerate(kin, 1) if other is point)
         letter = self.letter("E", "P", "X")
+        if not self.analysis.infected:
+            return Script(letter, Numeral(str(place)))
         if point.kind == "disease-free":
             return Script(letter, Numeral(f"0{place}" if len(kin) > 1 else "0"))
         return Script(letter, Numeral(str(place)) if len(kin) > 1 else None, STAR)

@@ -1,6 +1,5 @@
 """The equilibria: their formulas, when they exist, and their values."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ambang.analysis.results import Equilibrium, ForcePolynomial
@@ -12,16 +11,14 @@ from ambang.report.mathematics.boxes import (
     TIMES,
     ZERO,
     Box,
-    Fraction,
     Numeral,
     Script,
     Symbol,
     joined,
     row,
 )
-from ambang.report.mathematics.breaking import width
 from ambang.report.mathematics.numbers import number
-from ambang.report.mathematics.typesetting import applied, raised, typeset
+from ambang.report.mathematics.typesetting import raised, typeset
 from ambang.report.subject import Subject, entry, starred, zeros_together
 from ambang.report.text import Reference, Text, listed, say, separated, text
 from ambang.report.wording import character, positive
@@ -127,7 +124,8 @@ def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: Forc
         Equations(tuple(map(subject.stated, names, polynomial.coefficients))),
     ]
     if subject.full or all(map(subject.has_room_for, polynomial.state.values())):
-        blocks += _in_terms_of_root(subject, polynomial)
+        state = zeros_together((starred(name), typeset(formula)) for name, formula in polynomial.state.items())
+        blocks += [Paragraph(text(_("In terms of the root, the compartments are"))), Equations(state)]
     roots = [
         say(_("{root} for {point}"), root=row(unknown, EQUALS, number(root)), point=subject.name_of(point))
         for point in points
@@ -136,21 +134,6 @@ def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: Forc
     if roots:
         blocks.append(Paragraph(say(_("At the model's values, {roots}."), roots=listed(roots))))
     yield Section(title_of(subject, points), (*blocks, *_existence(subject, points[0])))
-
-
-def _in_terms_of_root(subject: Subject, polynomial: ForcePolynomial) -> Iterator[Block]:
-    """A long denominator that several compartments share is written once."""
-    state = {name: typeset(formula) for name, formula in polynomial.state.items()}
-    below = Counter(box.below for box in state.values() if isinstance(box, Fraction) and width(box.below) > 12)
-    shared = [box for box, count in below.most_common(1) if count > 1]
-    letter = applied(subject.letter("G", "M", "W", "Z"), Symbol(polynomial.variable))
-    for name, box in state.items():
-        if isinstance(box, Fraction) and box.below in shared:
-            state[name] = Fraction(box.above, letter)
-    yield Paragraph(text(_("In terms of the root, the compartments are")))
-    yield Equations(zeros_together((starred(name), box) for name, box in state.items()))
-    if shared:
-        yield from (Paragraph(text(_("with"))), Equations((Line(letter, shared[0]),)))
 
 
 def _power_sum(coefficients: Sequence[Box], unknown: Box) -> Box:

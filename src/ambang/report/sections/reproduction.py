@@ -17,6 +17,7 @@ from ambang.report.wording import in_order, reproduction_number
 F, V, K = (Letters(letter, "bold") for letter in "FVK")
 V_INVERSE = Script(V, upper=number(-1))
 BRIEF_ROWS = 6
+MOST_ROWS = 12
 
 
 def reproduction(subject: Subject) -> Iterator[Block]:
@@ -55,7 +56,7 @@ def _terms(letter: Box, terms: Mapping[str, Formula], names: tuple[str, ...]) ->
 
 
 def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
-    if not generation.F:
+    if not 0 < len(generation.F) <= MOST_ROWS:
         if subject.full:
             yield Paragraph(say(_("Their derivatives {F} and {V} are too large to print."), F=F, V=V))
         return
