@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-FLOOR = 1e-12
+FLOOR = 1e-10
 """A range from 0 is followed down to this share of its upper end. At 0 itself a model often changes its structure."""
 
 _OFF_CENTRE = 0.4871396
@@ -19,10 +19,12 @@ class Axis:
 
     lower: float
     upper: float
+    typical: float = 0.0
+    """The size of the model's own value, well below which a range from 0 must reach."""
 
     @property
     def start(self) -> float:
-        return self.lower or FLOOR * self.upper
+        return self.lower or min(FLOOR * self.upper, max(1e-6 * self.typical, 1e-60) if self.typical else math.inf)
 
     @property
     def width(self) -> float:
@@ -52,10 +54,12 @@ class Axis:
         return round(value, 4 - math.floor(math.log10(room)))
 
     def spread(self, count: int) -> list[float]:
-        """Values all over the range: close to each end, evenly spaced, and evenly spaced in the coordinate."""
+        """Values all over the range: close to each end and to the model's own, and evenly on both scales."""
         shares = [1e-6, *((at + _OFF_CENTRE) / count for at in range(count)), 1 - 1e-6]
         values = [self.between(self.start, self.upper, share) for share in shares]
         if self.lower >= 0 and self.upper > 30 * self.start:
             marks = np.geomspace(max(self.start, self.lower or 1e-6 * self.upper), self.upper / 10, count).tolist()
             values += [self.between(mark, 1.1 * mark) for mark in marks]
+        if count and self.start < self.typical < 0.99 * self.upper:
+            values.append(self.between(self.typical, 1.01 * self.typical))
         return sorted(values)

@@ -43,8 +43,9 @@ def remarks(survey: Survey, name: str) -> Iterator[Diagnostic]:
         yield Diagnostic("no-effect", _("The equilibria do not depend on {name}.").format(name=name))
     if not survey.pieces:
         message = _("No isolated equilibrium without a negative compartment was found in this range.")
-        yield Diagnostic("no-equilibria", message)
-    if system.continuum:
+        hint = _("There may be some at single values, such as the one at which births equal deaths.")
+        yield Diagnostic("no-equilibria", message, hint)
+    if survey.family.continuum:
         message = _(
             "The disease-free equilibria form a continuum. The one drawn belongs to the initial population, "
             "and is at best marginally stable."

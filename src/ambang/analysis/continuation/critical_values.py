@@ -30,7 +30,7 @@ def critical_values(family: Family) -> list[float] | None:
     forces = system.forces
     try:
         roots = _roots(family, forces.rates, system.laws, forces.meanings)
-        if system.continuum:
+        if family.continuum:
             roots += _roots(family, system.healthy, system.healthy_laws, {})
     except (NotRational, NotIsolated, TooLong, ArithmeticError):
         return None

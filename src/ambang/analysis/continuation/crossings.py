@@ -48,10 +48,13 @@ def split(curve: Curve) -> tuple[list[Arc], list[Crossing]]:
     nodes, shown, found = _refine(face, _fill(face, curve.nodes))
     arcs, crossings = [], []
     start, opening, growing = 0, nodes[:0], found.growing
-    for left, right in _changes(found):
-        crossing = _locate(face, nodes, found, left, right)
+    changes = _changes(found)
+    for left, right in sorted(changes + _quiet_turns(nodes[:, -1], changes)):
+        crossing = _locate(face, nodes, found, left, right) if left < right else Crossing("fold", nodes[left])
+        shown[left] &= left < right
         inner = nodes[start : left + 1][shown[start : left + 1]]
-        arcs.append(Arc(np.vstack([opening, inner, crossing.node]), _stability(growing[left], found)))
+        last = found.decided[max(np.searchsorted(found.decided, left, "right") - 1, 0)]
+        arcs.append(Arc(np.vstack([opening, inner, crossing.node]), _stability(growing[last], found)))
         crossings.append(crossing)
         start, opening = right, crossing.node[None]
     arcs.append(Arc(np.vstack([opening, nodes[start:][shown[start:]]]), _stability(growing[found.decided[-1]], found)))
@@ -61,7 +64,7 @@ def split(curve: Curve) -> tuple[list[Arc], list[Crossing]]:
 
 
 def _stability(growing: int, found: Spectra) -> Stability:
-    return "unstable" if growing else "marginal" if found.neutral else "stable"
+    return "unstable" if growing else "marginal" if found.neutral or not found.signs.size else "stable"
 
 
 def _fill(face: Face, nodes: Array) -> Array:
@@ -111,6 +114,22 @@ def _changes(found: Spectra) -> list[tuple[int, int]]:
     return [(left, right) for left, right in pairwise(found.decided.tolist()) if growing[left] != growing[right]]
 
 
+def _quiet_turns(places: Array, changes: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The nodes at which the parameter turns back with no change of stability, as at the tip of a pitchfork."""
+    edges = [0, *(row for change in changes for row in change), len(places) - 1]
+    pending, turns = list(zip(edges[::2], edges[1::2], strict=True)), []
+    while pending:
+        first, last = pending.pop()
+        for stretch in (places[first : last + 1], -places[first : last + 1]):
+            heights = stretch - np.maximum(np.minimum.accumulate(stretch), np.minimum.accumulate(stretch[::-1])[::-1])
+            if heights.max() > _FINEST:
+                at = first + int(np.argmax(heights))
+                turns.append((at, at))
+                pending += [(first, at), (at, last)]
+                break
+    return turns
+
+
 def _dips(found: Spectra, lengths: Array) -> list[int]:
     """The nodes at which the determinant, or the least damping of an oscillation, may reach zero unseen."""
     sizes, sure = np.abs(found.eigenvalues), found.signs != 0
@@ -138,6 +157,12 @@ def _locate(face: Face, nodes: Array, found: Spectra, left: int, right: int) -> 
         return Crossing("fold", node)
     frequency = abs(before.imag) + share * (abs(after.imag) - abs(before.imag))
     jump = abs(before.real - after.real)
-    if face.family.has_switches and jump > 1e-6 * np.abs(found.eigenvalues[[left, right]]).max():
+    if face.family.has_switches and jump > 0.1 * _growth_nearby(nodes, found, node, index):
         return Crossing("switch", node)
     return Crossing("hopf", node, 2 * np.pi / frequency) if frequency > jump else Crossing("transcritical", node)
+
+
+def _growth_nearby(nodes: Array, found: Spectra, node: Array, index: int) -> float:
+    """The size of an eigenvalue's real part a short way from a crossing, which is far more than just beside it."""
+    distances = np.linalg.norm(nodes[found.decided] - node, axis=1)
+    return abs(float(found.moving(found.decided[np.argmin(np.abs(np.log(distances / 1e-3)))])[index].real))

@@ -43,7 +43,7 @@ def bifurcate(model: Model, parameter: str, lower: float, upper: float) -> Bifur
         _infectious_first(family),
         branches,
         points,
-        complete=not in_doubt and not family.system.continuum,
+        complete=not in_doubt and not family.continuum,
         warnings=(*notes, *in_doubt),
     )
 

@@ -10,8 +10,9 @@ import sympy
 
 from ambang.algebra.arrays import Array, linearise
 from ambang.analysis.continuation.axis import Axis
-from ambang.analysis.continuation.sums import Sums
+from ambang.analysis.continuation.sums import Sums, tamed
 from ambang.analysis.naming import Names
+from ambang.analysis.next_generation import inflows
 from ambang.analysis.system import System
 from ambang.analysis.totals import Law
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError
@@ -39,7 +40,7 @@ class Family:
             model, name = model.with_values({name: sympy.Symbol(stand_in)}), stand_in
         system = System.of(model.with_values({name: axis.between(axis.lower, axis.upper)}))
         _require_equilibria(system)
-        return Family(system, name, axis, own)
+        return Family(system, name, replace(axis, typical=abs(own or 0)), own)
 
     def at(self, value: float) -> System:
         return self.system.with_value(self.parameter, value)
@@ -56,7 +57,21 @@ class Family:
     @cached_property
     def has_switches(self) -> bool:
         kinds = (sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.floor, sympy.Mod)
-        return any(rate.has(*kinds) for rate in self.system.rates.values())
+        rates = self.system.rates.values()
+        exponents = (power.exp for rate in rates for power in rate.atoms(sympy.Pow))
+        return any(rate.has(*kinds) for rate in rates) or any(q.has(sympy.Symbol(self.parameter)) for q in exponents)
+
+    @cached_property
+    def new_infections(self) -> list[sympy.Expr]:
+        return [tamed(sympy.S(self.system.infection.new[name]), self.system.states) for name in self.system.infected]
+
+    @cached_property
+    def can_be_healthy(self) -> bool:
+        return not inflows(self.system)
+
+    @property
+    def continuum(self) -> bool:
+        return self.system.continuum and self.can_be_healthy
 
     @cached_property
     def rates(self) -> Sums:
@@ -99,5 +114,6 @@ def _require_equilibria(system: System) -> None:
     for name in system.missing:
         if name in model.parameters:
             raise ModelError(model.missing_value(name))
-        message = _("The model conserves a total, and the size of that total is not given.")
-        raise ModelError(Diagnostic("undefined-name", message, _("Add initial values or a line 'total: …'.")))
+        if not inflows(system) or any(law.amount.has(sympy.Symbol(name)) for law in system.laws):
+            message = _("The model conserves a total, and the size of that total is not given.")
+            raise ModelError(Diagnostic("undefined-name", message, _("Add initial values or a line 'total: …'.")))

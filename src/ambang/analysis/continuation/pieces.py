@@ -66,7 +66,7 @@ def _inside(face: Face, arc: Arc, limits: list[Array]) -> Piece | None:
     axis = face.family.axis
     nodes = arc.nodes if arc.nodes[0, -1] <= arc.nodes[-1, -1] else arc.nodes[::-1]
     low, high = axis.coordinate(axis.start), axis.coordinate(axis.upper)
-    if len(nodes) < 2 or nodes[-1, -1] < low + AT_THE_END or nodes[0, -1] > high - AT_THE_END:
+    if min(nodes[-1, -1], high) - max(nodes[0, -1], low) < AT_THE_END:
         return None
     first = [_landing(face, nodes, axis.start)] if nodes[0, -1] < low else []
     last = [_landing(face, nodes, axis.upper)] if nodes[-1, -1] > high else []

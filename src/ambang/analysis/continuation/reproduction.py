@@ -49,7 +49,7 @@ def _at(piece: Piece, states: Array, values: Array) -> tuple[Array, Array]:
     family = piece.face.family
     infected, system = family.infected, family.system
     whole, gross = jacobians(family, states, values)
-    new = family.linearise([system.infection.new[name] for name in system.infected], states, values)[1]
+    new = family.linearise(family.new_infections, states, values)[1]
     order = [system.states.index(name) for name in system.infected]
     usable = np.isfinite(whole).all((1, 2)) & np.isfinite(new[:, :, order]).all((1, 2))
     whole[~usable], new[~usable] = 0, 0

@@ -88,7 +88,9 @@ class BifurcationDiagram(Drawable):
 
 def columns(diagram: BifurcationDiagram) -> list[tuple[str, list[Any]]]:
     """The diagram as a table. A heading that the model also uses as a name gets an underscore."""
-    rows = [(number, branch, at) for number, branch in enumerate(diagram.branches, 1) for at in range(len(branch.values))]
+    rows = [
+        (number, branch, at) for number, branch in enumerate(diagram.branches, 1) for at in range(len(branch.values))
+    ]
     names = list(diagram.branches[0].states) if diagram.branches else []
 
     def heading(wish: str) -> str:

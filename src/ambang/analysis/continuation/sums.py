@@ -29,7 +29,25 @@ class Sums:
         split = [sympy.Add(*row).as_coefficients_dict() for row in opened]
         terms = sorted({term for row in split for term in row}, key=sympy.default_sort_key)
         weights = np.array([[float(row.get(term, 0)) for term in terms] for row in split])
-        return Sums([_without_cancellation(term) for term in terms], weights)
+        return Sums([tamed(term, states) for term in terms], weights)
+
+
+def tamed(expr: sympy.Expr, states: Collection[str]) -> sympy.Expr:
+    """The same expression, in a form whose value and derivatives are right at and near an empty compartment."""
+    symbols = set(map(sympy.Symbol, states))
+    powers = [
+        power
+        for power in expr.atoms(sympy.Pow)
+        if not power.exp.is_Integer and power.base.free_symbols & symbols and power.base.as_coeff_Add()[0] == 0
+    ]
+    return _without_cancellation(expr.xreplace({power: _at_zero(power) for power in powers}))
+
+
+def _at_zero(power: sympy.Expr) -> sympy.Expr:
+    """A complex step would give `I^q` a slope at 0 that depends on the step. It is 0, 1 or infinite."""
+    base, q = power.args
+    pieces = (power, base**2 > 0), (power, q <= 0), (10**40 * base, q < 1), (base, q <= 1), (0, True)
+    return sympy.Piecewise(*(piece for piece in pieces if piece[1] is not sympy.false), evaluate=False)
 
 
 def _opened(term: sympy.Expr, states: set[sympy.Symbol]) -> list[sympy.Expr]:
@@ -67,7 +85,7 @@ def _without_cancellation(expr: sympy.Expr) -> sympy.Expr:
         return _where_small(x, -sympy.Add(*((-x) ** n / n for n in range(1, 6))), expr)
     if expr.is_Add or expr.is_Mul or expr.is_Pow:
         parts = [_without_cancellation(part) for part in expr.args]
-        return expr if parts == list(expr.args) else expr.func(*parts, evaluate=False)
+        return expr if parts == list(expr.args) else expr.func(*parts)
     return expr
 
 

@@ -1,6 +1,6 @@
 """Collects the curves of a family: from its equilibria at chosen values, and from the points where curves meet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,8 +13,9 @@ from ambang.analysis.continuation.family import Family
 from ambang.analysis.continuation.pieces import Mark, Piece, cut
 from ambang.analysis.continuation.spectra import jacobians, on_totals
 from ambang.analysis.continuation.tracing import Curve, trace
-from ambang.analysis.steady_states import disease_free_states, endemic_states
-from ambang.analysis.system import State
+from ambang.analysis.multistart import search
+from ambang.analysis.steady_states import Found, disease_free_states, distinct, endemic_states, equations
+from ambang.analysis.system import State, System
 
 MAX_CURVES = 64
 _MAX_CELLS = 80
@@ -53,7 +54,14 @@ class Survey:
 
     @property
     def pieces(self) -> list[Piece]:
-        return [piece for at in range(len(self.curves)) for piece in self._cut(at)[0]]
+        """Without the specks that rounding leaves where two branches cross."""
+        crossings = [mark for mark in self.marks if mark.kind == "transcritical"]
+        return [
+            piece
+            for at in range(len(self.curves))
+            for piece in self._cut(at)[0]
+            if not any(all(self.meets(m, piece.values[end], piece.states[end]) for end in (0, -1)) for m in crossings)
+        ]
 
     @property
     def marks(self) -> list[Mark]:
@@ -68,7 +76,7 @@ class Survey:
 
     def meets(self, mark: Mark, value: float, state: Array) -> bool:
         near = self.family.axis.gap(mark.value, max(value, self.family.axis.start)) < 1e-8
-        return near and np.allclose(mark.state, state, rtol=1e-4, atol=0)
+        return near and np.allclose(mark.state, state, rtol=1e-3, atol=0)
 
     def _cut(self, at: int) -> tuple[list[Piece], list[Mark]]:
         key = (at, len(self.curves[at].nodes))
@@ -80,15 +88,18 @@ class Survey:
         axis = self.family.axis
         self._examine(axis.between(axis.start, axis.upper))
         critical = None if self._too_large else critical_values(self.family)
+        if critical and axis.lower == 0 and 1e-50 < critical[0] < 100 * axis.start:
+            self.family = replace(self.family, axis=replace(axis, typical=1e3 * critical[0]))
+            self.sections, self.curves, self._faces = [], [], {}
         if critical is not None and self._cover(critical):
-            return min(critical, default=axis.upper) >= axis.start or critical[0] == axis.lower
+            return not critical or critical[0] >= self.family.axis.start
         for value in axis.spread(0 if self._too_large else 5):
             self._examine(value)
         return False
 
     @property
     def _too_large(self) -> bool:
-        return "too-large" in self.sections[0].gaps
+        return any("too-large" in section.gaps for section in self.sections[:1])
 
     def _cover(self, cuts: list[float]) -> bool:
         """Sees that there is a section between each two values, the widest gaps first. False if they are too many."""
@@ -102,7 +113,8 @@ class Survey:
 
     def _examine(self, value: float) -> None:
         system = self.family.at(value)
-        found = disease_free_states(system), endemic_states(system)
+        healthy = disease_free_states(system) if self.family.can_be_healthy else Found()
+        found = healthy, _searched(system) if self._too_large else endemic_states(system)
         states = [state for each in found for state in each.states]
         self.sections.append(Section(value, states, frozenset(each.gap for each in found if each.gap)))
         for state in states:
@@ -121,11 +133,11 @@ class Survey:
 
     def _leave_crossings(self) -> None:
         """Follows the null vector from each transcritical point at which no branch is known to end."""
+        ends = [(piece.values[at], piece.states[at], piece.face) for piece in self.pieces for at in (0, -1)]
         for mark in self.marks:
-            ends = [(piece.values[at], piece.states[at], piece.face) for piece in self.pieces for at in (0, -1)]
             faces = {face.present for value, state, face in ends if self.meets(mark, value, state)}
             tried = any(self.meets(other, mark.value, mark.state) for other in self._left)
-            if mark.kind == "transcritical" and len(faces) < 2 and not tried and not self.family.system.continuum:
+            if mark.kind == "transcritical" and len(faces) < 2 and not tried and not self.family.continuum:
                 self._left.append(mark)
                 self._leave(mark)
 
@@ -151,3 +163,12 @@ class Survey:
                 self.upright.append(mark.value)
             elif self.family.axis.start < face.values(node)[0] < self.family.axis.upper:
                 self._sow(face, node[0])
+
+
+def _searched(system: System) -> Found:
+    """The endemic states by Newton's method alone, once exact algebra has run out of its budget at another value."""
+    if not system.infected:
+        return Found()
+    states = search(system, equations(system.rates, system.laws, {}), system.states, system.infected)
+    endemic = (state for state in states if any(to_float(state[name]) > 0 for name in system.infected))
+    return Found(distinct(endemic), "too-large")
