@@ -76,6 +76,8 @@ def by_python(text):
         (r"0{,}6 S + 1\,000 + 5\% I", "3*S/5 + 1000 + I/20"),
         (r"2 \times 10^{-3}\text{S}", "S/500"),
         ("mu*S   (2.1)", "mu*S"),
+        (r"\mu S \quad \text{(susceptible people)},", "mu*S"),
+        ("mu*np.exp(-t)", "mu*exp(-t)"),
         ("mu*S, (3a)", "mu*S"),
         ("mu*S ....... (4)", "mu*S"),
         (r"\mu S, \quad (1)", "mu*S"),
@@ -107,7 +109,8 @@ def test_derivative(left):
     assert ambang.parse(f"{left} = -mu*S_h").rates == {"S_h": -sympy.Symbol("mu") * sympy.Symbol("S_h")}
 
 
-ROWS = r"\frac{dS}{dt} &= -\frac{\beta SI}{N}, \\ \frac{dI}{dt} &= \frac{\beta SI}{N} - \gamma I, \\[2mm] \dot R &= \gamma I."
+ROWS = r"\frac{dS}{dt} &= -\frac{\beta SI}{N}, \\ "
+ROWS += r"\frac{dI}{dt} &= \frac{\beta SI}{N} - \gamma I, \\[2mm] \dot R &= \gamma I."
 
 
 @pytest.mark.parametrize("separator", [" ", "\n"])
@@ -195,6 +198,9 @@ def equation(text, name="I"):
         ("I' = π - μI", "pi - mu*I", True),
         ("I' = π - μI\nπ = 10", "pi_ - mu*I", True),
         ("f(I) = I/(1 + I)\nbeta(t) = 1 + t\nI' = beta(t) f(I)", "beta*f", False),
+        (r"I' = \beta^{*}I - \mu^*I", "beta_star*I - mu_star*I", False),
+        (r"I' = \mu \left(2\right)", "mu*2", False),
+        ("I' = mu*I (2)", "mu*I", True),
         ("I' = -u(t)I", "-u*I", True),
         (r"I' = \hat{\beta} I", "beta_hat*I", False),
     ],

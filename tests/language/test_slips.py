@@ -16,12 +16,15 @@ SOUND = {
     "aquatic": "A' = phi*(M + J) - (g + muA)*A; M' = g*A - b*M*H - muM*M; J' = b*M*H - muM*J; H' = c*J*(1 - H) - r*H",
     "reduced": "S' = w*(N - S - I) - b*S*I; I' = b*S*I - g*I; N = 9; w = b = g = 1; S(0) = 8; I(0) = 1",
     "reported": "S' = -b*S*I; I' = b*S*I - (g + d)*I; R' = g*I; C' = rho*I",
-    "progression": "S' = L - b*S*I - mu*S; E' = (1 - p)*b*S*I - c*b*E*I - (k + mu)*E; I' = p*b*S*I + c*b*E*I + k*E - (mu + d)*I",
+    "progression": "S' = L - b*S*I - mu*S; E' = (1 - p)*b*S*I - c*b*E*I - (k + mu)*E;"
+    "I' = p*b*S*I + c*b*E*I + k*E - (mu + d)*I",
     "births vaccinated": "S' = mu - p*mu - b*S*I - mu*S; I' = b*S*I - (g + mu)*I; R' = p*mu + g*I - mu*R\ntotal: 1",
     "media": "S' = L - b*S*I - a*S*M - mu*S; A' = a*S*M - mu*A; I' = b*S*I - (d + mu)*I; M' = k*I - m*M",
     "viral decay": "S' = -b*S*I; I' = b*S*I - alpha1*I; B' = alpha2*I - d*B",
-    "counter and reservoir": "S' = -b*S*W; I' = b*S*W - g*I; R' = g*I; C' = b*S*W; W' = x*I - d*W; S(0) = 9; I(0) = 1; W(0) = 4\ntotal: 10",
-    "mosquitoes": "S' = -a*S*Y; I' = a*S*Y - g*I; R' = g*I; X' = L - c*X*I - m*X; Y' = c*X*I - m*Y; S(0) = 1; X(0) = 50\ntotal: 1",
+    "counter and reservoir": "S' = -b*S*W; I' = b*S*W - g*I; R' = g*I; C' = b*S*W; W' = x*I - d*W;"
+    "S(0) = 9; I(0) = 1; W(0) = 4\ntotal: 10",
+    "mosquitoes": "S' = -a*S*Y; I' = a*S*Y - g*I; R' = g*I; X' = L - c*X*I - m*X; Y' = c*X*I - m*Y;"
+    "S(0) = 1; X(0) = 50\ntotal: 1",
     "two groups": "S' = -a*S*J; I' = a*S*J; U' = -a*U*I; J' = a*U*I; S(0) = 0.5; U(0) = 0.4; J(0) = 0.1\ntotal: 1",
     "deaths counted": "S' = -b*S*I; I' = b*S*I - g*I; R' = (1 - f)*g*I; D' = f*g*I; C' = b*S*I; S(0) = 1\ntotal: 1",
 }

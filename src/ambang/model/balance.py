@@ -44,7 +44,8 @@ def unkept_total(ledger: Ledger) -> Iterator[Diagnostic]:
         message = _("The total should stay at {total}, but the rates of {sum} do not add up to zero there.")
     else:
         message = _(
-            "The total should stay at {total}, but {sum} starts at {start} and its rates do not add up to zero at that total."
+            "The total should stay at {total}, but {sum} starts at {start}, "
+            "and its rates do not add up to zero at that total."
         )
     yield model.total.diagnose("total-not-conserved", message.format(**fields), hint)
 

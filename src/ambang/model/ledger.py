@@ -18,6 +18,7 @@ from ambang.model.terms import Term, terms_of, typical_values
 _OPEN_DEFINITIONS_UP_TO = 6000
 """In a model that is larger than this when written out, definitions stay shut."""
 _MAX_PIECES = 64
+_MAX_TERMS = 10_000
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Entry:
 class Ledger:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.terms = terms_of(_affordable(model))
+        opened = _affordable(model)
+        listed = sum(_count_terms(rate, opened) for rate in opened.rates.values()) <= _MAX_TERMS
+        self.terms = terms_of(opened) if listed else {name: [] for name in model.compartments}
         self.entries = [entry for name, terms in self.terms.items() for entry in self._entries(name, terms)]
         self.gainers: dict[frozenset[sympy.Expr], list[str]] = defaultdict(list)
         self.losers: dict[frozenset[sympy.Expr], list[str]] = defaultdict(list)
@@ -107,6 +110,14 @@ def _affordable(model: Model) -> Model:
         return model
     shut = dict.fromkeys(model.definitions, Parameter())
     return replace(model, parameters={**model.parameters, **shut}, definitions={}, initial={})
+
+
+def _count_terms(expr: sympy.Expr, model: Model) -> int:
+    """At most how many terms come of opening the brackets that hold compartments."""
+    if not (expr.is_Add or expr.is_Mul) or not any(symbol.name in model.equations for symbol in expr.free_symbols):
+        return 1
+    counts = [_count_terms(part, model) for part in expr.args]
+    return sum(counts) if expr.is_Add else math.prod(counts)
 
 
 def _closure(start: str, links: dict[str, set[str]]) -> set[str]:

@@ -29,6 +29,7 @@ MAX_MAGNITUDE = Fraction(10**300)
 MAX_SIZE = 100_000
 """Names and numbers in one formula with its definitions written out."""
 MAX_TOTAL_SIZE = 5_000_000
+MAX_CASES = 64
 MAX_BITS = 12_000
 """The length of an exact number. A variable counts 12, which allows powers up to 1000."""
 
@@ -54,6 +55,8 @@ class _Measure:
     depth: int = 0
     logarithm: float = 0
     """The largest factor of a logarithm in it, since SymPy turns exp(n*log(a)) into a^n."""
+    cases: float = 1
+    """Into how many cases its comparisons split it."""
     fault: Diagnostic | None = None
     """Why it has no value. That matters only if it is used: `if(D > 0, 1/D, 0)` is sound."""
 
@@ -71,8 +74,10 @@ class _Gauge:
         }
         if at_start:
             meanings |= {name: Formula(Name(initial_name(name))) for name in model.equations}
+        measured: dict[int, _Measure] = {}  # the names of `a = b = …` share one formula
         for name in _in_order(meanings):
-            self._known[name] = self.measure(meanings[name])
+            formula = meanings[name]
+            self._known[name] = measured[id(formula)] = measured.get(id(formula)) or self.measure(formula)
 
     def value(self, formula: Formula) -> _Measure:
         measure = self.measure(formula)
@@ -85,6 +90,8 @@ class _Gauge:
         for node in reversed(list(notation.walk(formula.tree))):
             if isinstance(node, Name):
                 done.append(self._known.get(node.name) or _Measure())
+            elif isinstance(node, Number) and (bits := _length(node.value)) < 990:
+                done.append(_Measure(node.value, True, bits))
             else:
                 done.append(_combine(node, [done.pop() for _child in notation.children(node)], formula))
         return done[0]
@@ -109,6 +116,7 @@ def _combine(node: Node, parts: list[_Measure], formula: Formula) -> _Measure:
         raise ModelError(formula.diagnose("too-large", *too_deep()))
     if size > MAX_SIZE:
         raise _too_long(formula, MAX_SIZE)
+    cases = _cases(node, parts, formula)
     constant, bits = all(part.constant for part in parts), _bits(node, parts)
     fault = next((part.fault for part in _deciding(node, parts) if part.fault), None)
     value: Fraction | float = 1.0
@@ -126,19 +134,35 @@ def _combine(node: Node, parts: list[_Measure], formula: Formula) -> _Measure:
             hint = _("Roots and logarithms need positive numbers.")
             fault = fault or formula.diagnose("bad-value", message, hint)
     if constant and isinstance(value, Fraction):
-        bits = max(value.numerator.bit_length(), value.denominator.bit_length())
+        bits = _length(value)
     tiny = isinstance(value, Fraction) and bits > 990 and 0 < abs(value) < 1 / MAX_MAGNITUDE
-    if bits > MAX_BITS or (constant and (tiny or not abs(value) <= 1.0000001e300)):
+    huge = not abs(value) <= 1.0000001e300 if isinstance(value, float) else bits > 990 and abs(value) > MAX_MAGNITUDE
+    if bits > MAX_BITS or (constant and (tiny or huge)):
         raise ModelError(formula.diagnose("too-large", *out_of_scale(_quote(node))))
     if not constant:
         value = float(max(min(value, 1e300), -1e300)) if value == value else 1.0
-    return _Measure(value, constant, bits, size, depth, _logarithm(node, parts), fault)
+    return _Measure(value, constant, bits, size, depth, _logarithm(node, parts), cases, fault)
+
+
+def _cases(node: Node, parts: list[_Measure], formula: Formula) -> float:
+    """SymPy writes out every case of a condition, and compares all pairs of arguments of min and max."""
+    cases = math.prod(float(part.cases) for part in parts)
+    branches = isinstance(node, Call) and node.function == "if"
+    tested = parts[0].cases / 2 if branches else cases if isinstance(node, Comparison) else 1
+    if tested > MAX_CASES or (isinstance(node, Call) and len(parts) > MAX_CASES):
+        message = _("One condition, min or max here has more than {limit} cases.").format(limit=MAX_CASES)
+        raise ModelError(formula.diagnose("too-large", message, _("Join simple comparisons as factors or terms.")))
+    return parts[1].cases + parts[2].cases if branches else 2 * cases if isinstance(node, Comparison) else cases
 
 
 def _deciding(node: Node, parts: list[_Measure]) -> list[_Measure]:
     if isinstance(node, Call) and node.function == "if" and parts[0].constant:
         return [parts[0], parts[1 if parts[0].value else 2]]
     return parts
+
+
+def _length(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _bits(node: Node, parts: list[_Measure]) -> float:

@@ -27,10 +27,10 @@ def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
     reported = set()
     for gain in gains[:300]:
         candidates = (loss for part in _with_one_left_out(gain.factors) for loss in near.get(part, ())[:20])
-        loss = next((loss for loss in candidates if judge.is_slip(loss, gain)), None)
-        if loss and (pair := (loss.compartment, gain.compartment)) not in reported:
+        partner = next((loss for loss in candidates if judge.is_slip(loss, gain)), None)
+        if partner and (pair := (partner.compartment, gain.compartment)) not in reported:
             reported.add(pair)
-            yield _mismatch(loss, gain, ledger)
+            yield _mismatch(partner, gain, ledger)
     yield from _unequal_numbers(ledger)
     yield from _lost_signs(gains, ledger)
 
@@ -117,7 +117,7 @@ class _Judge:
 def _misspelt(one: str, other: str) -> bool:
     stems = [re.split(r"[\d_]|(?<=.)[A-Z]", name)[0] for name in (one, other)]
     differ = stems[0] != stems[1] and not all(stem.endswith("ta") for stem in stems)  # beta, delta, eta, theta, zeta
-    return differ and min(map(len, stems)) > 3 and SequenceMatcher(None, *stems).ratio() > 0.85
+    return differ and min(map(len, stems)) > 3 and SequenceMatcher(None, stems[0], stems[1]).ratio() > 0.85
 
 
 def _breeds(name: str, ledger: Ledger) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import sympy
 
@@ -20,7 +20,7 @@ from ambang.model.translation import _
 from ambang.model.usage import names_in
 
 TimeUnit = Literal["day", "week", "month", "year"]
-Value = int | float | Fraction | sympy.Expr | Formula
+Value: TypeAlias = int | float | Fraction | sympy.Expr | Formula
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import sympy
 
 from ambang.formats.epi.declarations import defined_twice
 from ambang.formats.epi.expressions import FormulaReader
+from ambang.formats.epi.rows import Row
 from ambang.formats.epi.spelling import key
 from ambang.formats.epi.statements import Equation, Setting, Statements, Timed, Transfer
 from ambang.formats.epi.tokens import Token, Tokens, refuse
@@ -56,7 +57,8 @@ def _learn_spellings(statements: Statements, reader: FormulaReader) -> None:
 def _dynamics(statements: Statements, reader: FormulaReader) -> Model:
     terms: dict[str, list[notation.Node]] = {}
     firsts: dict[str, Formula] = {}
-    flows, descriptions = [], {}
+    flows: list[Flow] = []
+    descriptions: dict[str, str] = {}
     for statement in statements.dynamics:
         if isinstance(statement, Equation):
             name, formula = reader.names.name(statement.name.text), reader.read(statement.formula)
@@ -186,7 +188,7 @@ def _check_once(settings: Iterable[Setting]) -> None:
 
 
 def _with_fields(model: Model, statements: Statements, reader: FormulaReader) -> Model:
-    rows = {}
+    rows: dict[str, Row] = {}
     for row in statements.fields:
         if row.keyword in ("title", "time", "total") and row.keyword in rows:
             raise defined_twice(row.head, rows[row.keyword].head, _("Keep one of them."))
@@ -213,7 +215,7 @@ def _with_symbolic(model: Model, reader: FormulaReader) -> Model:
     for name, formula in model.definitions.items():
         for used in names_in([formula]):
             users.setdefault(used, []).append(name)
-    pending, aside = [name for name in users if name not in known], set()
+    pending, aside = [name for name in users if name not in known], set[str]()
     while pending:
         found = set(users.get(pending.pop(), ())) - aside
         aside |= found

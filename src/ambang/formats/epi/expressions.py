@@ -54,7 +54,7 @@ class FormulaReader:
 
     def _cut_words(self, tokens: Tokens) -> Iterator[Token]:
         for at, token in enumerate(tokens):
-            if token.type != "WORD":
+            if token.type != "WORD" or token.text in self.names.declared.get(key(token.text), ()):
                 yield token
                 continue
             following = types(tokens[at + 1 : at + 2])
@@ -117,7 +117,7 @@ class FormulaReader:
         elif bracket:
             self._check_product(token, bracket)
         self.uses.setdefault(name, token)
-        return replace(token, type="NAME", text=name), used
+        return token.becomes("NAME", name), used
 
     def _check_product(self, token: Token, bracket: Tokens) -> None:
         """Refuse `I(t - tau)`, `N(0)` and `f(I)`, which only look like products."""
@@ -176,6 +176,12 @@ class FormulaReader:
         tight = bool(after) and not after[0].spaced
         if number.text == "10" and types(before) == "NUMBER TIMES" and types(after) == "SIGN NUMBER" and tight:
             return f"10^{after[0].text}{after[1].text}", f"10 {after[0].text} {after[1].text}"
+        if len(after) == 2 and after[0].text in ("e", "E") and after[1].type == "SIGN" and not after[1].spaced:
+            return (
+                None
+                if self.names.knows(after[0].text)
+                else (f"{number.text}e{after[1].text}…", f"{number.text}*{after[0].text} {after[1].text} …")
+            )
         if number.typed.endswith(".10") and types(after[:1]) == "POWER":
             return f"{number.text[:-3]}*10^…", f"{number.text[:-1]}^…"
         if match := re.fullmatch(r"([\d.]+)([eE])([-+]?)(\d+)", number.typed):

@@ -68,11 +68,12 @@ class _Builder(Transformer[Any, _Part]):
         return _built(items[1].node, items, 0)
 
     def sign(self, items: list[Any]) -> _Part:
-        sign, part = items
+        sign, part = items[0], cast(_Part, items[1])
         return replace(part, node=notation.negate(part.node) if sign.text == "-" else part.node, first=sign)
 
     def sum(self, items: list[Any]) -> _Part:
-        rest = (self.sign(items[at : at + 2]).node for at in range(1, len(items), 2))
+        signed = zip(items[1::2], items[2::2], strict=True)
+        rest = (notation.negate(part.node) if sign.text == "-" else part.node for sign, part in signed)
         return _built(notation.add(items[0].node, *rest), items)
 
     def comparison(self, items: list[Any]) -> _Part:
@@ -103,7 +104,8 @@ class _Builder(Transformer[Any, _Part]):
                 factors = [notation.divide(above, item.node)]
             else:
                 factors.append(item.node)
-        return replace(built, node=notation.multiply(*factors))
+        built.node = notation.multiply(*factors)
+        return built
 
     def call(self, items: list[Any]) -> _Part:
         function, arguments = items[0].text, tuple(part.node for part in items[2::2])

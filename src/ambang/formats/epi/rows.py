@@ -109,18 +109,24 @@ def _take_label(tokens: list[Token]) -> list[Token]:
         if size > 3 and before and before.type in OPERAND_ENDS and not _stands_apart(label[0]):
             continue  # `beta (2a)` is a product
         after_operand = before and before.type in OPERAND_ENDS and label[0].spaced
+        after_operand = after_operand and not label[0].source.endswith("left", 0, label[0].start)
         if after_operand and before and (function_name(before.text) or before.text == "in"):
             continue
         if before is None or after_operand or before.type in ("COMMA", "STOP", "DOTS", "SEMICOLON"):
             del tokens[-size:]
             return label
+    last = tokens[-4:]
+    bracketed = len(last) == 4 and last[0].type in OPERAND_ENDS and types(last[1:]) == "OPEN WORD CLOSE"
+    if bracketed and last[2].text != "t" and _stands_apart(last[1]):
+        hint = _("Put '*' before a factor, and '#' before a remark.")
+        raise refuse("ambiguous-formula", _("This bracket could be a factor or a remark."), hint, last[1], last[3])
     return []
 
 
 def _stands_apart(token: Token) -> bool:
     """Whether more than one plain space parts a token from the formula before it."""
-    return not re.fullmatch(r"[\w)\]}] ", token.source[max(token.start - 2, 0) : token.start]) or token.source.endswith(
-        "quad ", 0, token.start
+    return bool(
+        re.search(r"(?:\s\s|\t|^|[,.;…]|quad|eqno|hfill)\s?$", token.source[max(token.start - 9, 0) : token.start])
     )
 
 

@@ -1,6 +1,7 @@
 """The ways to spell one name: `σ₁`, `\\sigma_{1}`, `sigma_1` and `sigma1`."""
 
 import re
+from functools import lru_cache
 
 _LETTERS = """
     α alpha  β beta  γ gamma  δ delta  ε epsilon  ϵ epsilon  ζ zeta  η eta  θ theta  ϑ vartheta  ι iota  κ kappa
@@ -46,6 +47,7 @@ def ascii_form(word: str) -> str:
     return "".join(GREEK.get(letter, letter) for letter in word if letter not in "{}").replace(",", "_")
 
 
+@lru_cache(maxsize=4096)
 def key(word: str) -> str:
     """What all spellings of a name share. An underscore counts only between digits, as in `beta_1_12`."""
     name = ascii_form(word)

@@ -21,6 +21,10 @@ class Token:
     """Whether white space stands before it."""
     value: Fraction | None = None
 
+    def becomes(self, type: str, text: str) -> "Token":
+        """Another token in the same place."""
+        return Token(type, text, self.source, self.line, self.start, self.end, self.spaced)
+
     @property
     def typed(self) -> str:
         return clip(self.source[self.start : self.end])
@@ -46,7 +50,7 @@ def refuse(code: str, message: str, hint: str | None, first: Token, last: Token 
 
 
 def types(tokens: Tokens) -> str:
-    return " ".join(token.type for token in tokens)
+    return " ".join([token.type for token in tokens])
 
 
 def outermost(tokens: Tokens) -> Iterator[tuple[int, Token]]:

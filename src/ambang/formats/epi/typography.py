@@ -86,7 +86,7 @@ def _command(match: re.Match[str]) -> str:
 
 _LATEX: Sequence[Rule] = (
     (r"\\\\\*?(?:\[[-\d. ]{1,9}[a-z]{2}\])?", "\n"),
-    (r"(?<==)[\s&]*+(?:\\left\\\{\s*+)?\\begin\{(?:d?cases|array)\}(?=.*[<>]|.*\\[lg]e|\s*$)", r"\\cases"),
+    (r"(?<==)[\s&]*+(?:\\left\\\{\s*+)?\\begin\{(?:d?cases|array)\}(?=.{0,200}(?:[<>]|\\[lg]e)|\s*+$)", r"\\cases"),
     (r"\\left\s*+\\(?:\{|lbrace)(?=\s*+(?:\{\s*+)?(?:\\begin|$))|^\s*+\\right\s*+\\\}\s*$", " "),
     (r"\\begin\{(?:array|alignat\*?|alignedat|IEEEeqnarray\*?)\}(?:\[\w\])?\{(?:[^{}]|\{[^{}]*+\})*+\}", "\n"),
     (r"\\(?:begin|end)\{[A-Za-z]++\*?\}(?:\s*+\\right\s*+\\\})?", "\n"),
@@ -95,6 +95,7 @@ _LATEX: Sequence[Rule] = (
     (r"\\([{}%_])", r"\1"),
     (r"(?<=\{)\{\\rm\s++d\}", "d"),
     (rf"{_FONT}\s*+\{{\s*+(?:{_CONNECTIVE})\s*+\}}", ";"),
+    (r"\\q?quad\s*+\\(?:text|mbox)\{[^{}]*+\}(?=[\s,.$]{0,9}(?:\n|$))", " "),
     (r"\\([A-Za-z]++)", _command),
     (r"\\\\", "\n"),
     (rf"_\s*+{_FONT}\s*+\{{([\w ]*+)\}}", r"_{\1}"),
@@ -130,7 +131,8 @@ _SLASHES: Sequence[Rule] = (
 )
 _SIGNS: Sequence[Rule] = (
     (r"'(_\{\w++\}|_?\w++)", r"\1'"),
-    (r"[$&~]", " "),
+    (r"[$&~]|\b(?:np|numpy|math)\.", " "),
+    (r"(?<=[\w}])\^(?:\*|\{\s*+\*\s*+\})", "_{star}"),
     (r"\|([^|]++)\|", r" abs(\1)"),
     (r"\(\s*+t\s*+=\s*+0\s*+\)(?=\s*+=)", "(0)"),
 )
@@ -141,7 +143,7 @@ _PASSES = (
     (r"[{\\]|\^\s*+'", _BRACES),
     (r"\\(?:frac|dot)", _FRACTIONS),
     (r"/\s*+\(?\s*+d\s*+t", _SLASHES),
-    (r"'\w|[$&~|]|t\s*+=\s*+0", _SIGNS),
+    (r"'\w|[$&~|]|t\s*+=\s*+0|(?:np|py|th)\.|\^[{\s]*+\*", _SIGNS),
 )
 
 

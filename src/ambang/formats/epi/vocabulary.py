@@ -8,6 +8,7 @@ from ambang.formats.epi.spelling import ascii_form, key
 from ambang.model.model import Model
 
 Reading = tuple[str, ...]
+_LONGEST_RUN = 40
 
 
 @dataclass
@@ -53,6 +54,8 @@ class Vocabulary:
         braces is one character long.
         """
         atoms = spelling.atoms(word)
+        if not 1 < len(atoms) <= _LONGEST_RUN:
+            return []
         tails: list[list[tuple[Reading, int]]] = [[] for _atom in atoms] + [[((), 0)]]
         for start in reversed(range(len(atoms))):
             found = []
