@@ -153,7 +153,7 @@ def _layer(axes: Axes, layer: Layer) -> None:
             filling: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
             axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
             if name:
-                backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8}
+                backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.6}
                 axes.annotate(_label(name), (x, y), xytext=(6, 6), textcoords="offset points", bbox=backing, zorder=4)
         case Level(y, label):
             axes.axhline(y, color=_FAINT, linewidth=0.8, dashes=(4, 2), label=_label(label))

@@ -22,6 +22,16 @@ _USUAL = {"day": 100.0, "week": 50.0, "month": 24.0, "year": 10.0}
 
 
 def horizon(analysis: Analysis, run: Callable[[Model, float], Simulation]) -> float:
+    """The time of the first waves, or of the whole approach to the endemic point if that is not many times longer."""
+    until = _first_waves(analysis, run)
+    try:
+        longer = long_run(analysis, run(analysis.model, until))
+    except AmbangError:
+        return until
+    return longer if longer and longer <= 6 * until else until
+
+
+def _first_waves(analysis: Analysis, run: Callable[[Model, float], Simulation]) -> float:
     """Lengthens a trial run until the highs and lows of its infections stop changing."""
     shortest = _shortest(analysis)
     until = rounded_up(max(_first_guess(analysis), shortest))

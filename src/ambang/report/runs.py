@@ -38,7 +38,8 @@ class Runs:
         for name in list(model.scenarios)[:MOST_SCENARIOS]:
             try:
                 if not _same_values(changed := model.with_scenario(name), model):
-                    cases.append(Case(name, analyze(changed, formulas=False)))
+                    # Critical levels are not compared, and the search for them is the slow part.
+                    cases.append(Case(name, analyze(replace(changed, controls=()), formulas=False)))
             except AmbangError as error:
                 self._note(error.diagnostic, name)
         return cases
