@@ -183,6 +183,10 @@ def test_negative_range():
     assert_points(found, ("transcritical", -1))
 
 
+def test_range_that_ends_on_a_fraction():
+    assert_points(diagram("x' = x*(p - 1 - x)\np = 1 in [1/3, 5/3]", "p", 1 / 3, 5 / 3), ("transcritical", 1))
+
+
 def test_parameter_in_a_total_a_definition_and_an_initial_value():
     text = "S' = -b*S*I + I\nI' = b*S*I - I\nb = c/2\nc = 0.02\nS(0) = N - 1\nI(0) = 1\nN = 500"
     assert_points(diagram(text, "N", 2, 1000), ("transcritical", 100))
@@ -233,6 +237,13 @@ def test_hopf_points_of_staged_immunity():
     assert_points(found, *(("hopf", brentq(growth, *ends, xtol=1e-15)) for ends in ((0.005, 0.03), (0.03, 1))))
 
 
+def test_a_missed_branch_is_caught_by_the_exact_equilibria(monkeypatch):
+    monkeypatch.setattr("ambang.analysis.continuation.survey.MAX_CURVES", 1)
+    found = diagram(SIR, "beta", 0, 2)
+    assert codes(found) == {"branches-disagree"}
+    assert not found.complete
+
+
 def test_a_jump_in_a_rate_is_reported():
     found = diagram("x' = p - x + (x > 2)\np = 1", "p", 0.5, 4)
     assert "branch-lost" in codes(found)
@@ -266,6 +277,7 @@ def test_centres_are_marginal():
         (SIR.replace("N = 1", "N = S + I + R"), ("N", 0, 1), "not-a-parameter"),
         (SIR, ("bta", 0, 1), "unknown-name"),
         (SIR, ("S", 0, 1), "unknown-name"),
+        (SIR.replace("beta = 1", "beta = 1 in [0, 2]"), ("beta", 0, 2.1), "out-of-range"),
         (SIR, ("beta", 2, 1), "bad-range"),
         (SIR, ("beta", 0, math.inf), "bad-range"),
         (SIR, ("beta", math.nan, 1), "bad-range"),

@@ -16,7 +16,6 @@ from ambang.report.wording import described
 MOST_PANELS = 4
 _STYLES = {"unstable": 1, "marginal": 2, "stable": 0}
 """Dashed, dotted and solid, in the order of drawing: where branches overlap, the stable one shows."""
-_BLACK = 24
 
 
 def branch_chart(diagram: BifurcationDiagram) -> Chart:
@@ -55,9 +54,8 @@ class _Across:
     label: Text
 
     def __call__(self, values: Any) -> Any:
-        """Positions on the page; NaN for values that are left of it."""
-        shown = np.where(np.asarray(values) >= self.lower - 1e-9 * abs(self.lower), values, np.nan)
-        return np.log10(shown) if self.logarithmic else shown
+        """The values, with NaN for those that are left of the axis."""
+        return np.where(np.asarray(values) >= self.lower - 1e-9 * abs(self.lower), values, np.nan)
 
 
 def _across(diagram: BifurcationDiagram) -> _Across:
@@ -65,25 +63,23 @@ def _across(diagram: BifurcationDiagram) -> _Across:
     lower, upper, name = diagram.lower, diagram.upper, Symbol(diagram.parameter)
     if lower == 0 and diagram.points and diagram.points[0].value < upper / 30:
         lower = min(diagram.points[0].value, diagram.value or upper) / 4
-    if lower > 0 and upper >= 100 * lower:
-        return _Across(lower, upper, True, say(_("Logarithm of {name} (base 10)"), name=name))
     parameter = diagram.model.parameters.get(diagram.parameter)
     words = parameter.description if parameter else ""
-    return _Across(lower, upper, False, text(name, f", {words}" if 0 < len(words) <= 60 else ""))
+    return _Across(lower, upper, 0 < 100 * lower <= upper, text(name, f", {words}" if 0 < len(words) <= 60 else ""))
 
 
 def _branches(diagram: BifurcationDiagram, name: str, across: _Across) -> Panel:
     labels = {"stable": _("Stable"), "unstable": _("Unstable"), "marginal": _("Marginal")}
     series = [(across(branch.values), np.array(branch.states[name])) for branch in diagram.branches]
-    top = _ceiling(series, [point.state[name] for point in diagram.points])
+    top = _ceiling(series, [point.state[name] for point in diagram.points], diagram.value)
     curves = []
     for stability, style in _STYLES.items():
         alike = [xy for branch, xy in zip(diagram.branches, series, strict=True) if branch.stability == stability]
         curves += [Curve(*_below(x, y, top), style, text(labels[stability])) for x, y in _without_overlap(alike)]
     marks = {(float(across(point.value)), point.state[name]): point_name(point.type) for point in diagram.points}
     points = [Point(x, y, "marginal", text(_("Bifurcation")), text(word)) for (x, y), word in marks.items()]
-    layers = (*_frame(diagram, across, 0, top or 1), *curves, *points)
-    return Panel(across.label, described(diagram.model, name, 22), layers)
+    layers: tuple[Layer, ...] = (*_frame(diagram, across, 0, top or 1), *curves, *points)
+    return Panel(across.label, described(diagram.model, name, 22), layers, log_x=across.logarithmic)
 
 
 def _without_overlap(series: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
@@ -103,12 +99,14 @@ def _reproduction(diagram: BifurcationDiagram, across: _Across) -> Iterator[Pane
     if not len(shown := y[np.isfinite(x + y)]):
         return
     logarithmic = bool(across.logarithmic and 0 < 20 * shown.min() < shown.max())
-    bottom, top = (min(shown.min(), 1), max(shown.max(), 1)) if logarithmic else (0, _ceiling([(x, y)], [1]))
+    bottom, top = (
+        (min(shown.min(), 1), max(shown.max(), 1)) if logarithmic else (0, _ceiling([(x, y)], [1], diagram.value))
+    )
     # Points give a panel side margins, so this one needs them to line up with those above, even where R0 is missing.
     points = [Point(float(across(point.value)), point.r0 or np.nan, "marginal") for point in diagram.points]
-    curve = Curve(*_below(x, y, top), _BLACK)
+    curve = Curve(*_below(x, y, top))
     layers: tuple[Layer, ...] = (*_frame(diagram, across, bottom, top), Level(1), curve, *points)
-    yield Panel(across.label, text(Symbol("R0")), layers, logarithmic)
+    yield Panel(across.label, text(Symbol("R0")), layers, log_x=across.logarithmic, log_y=logarithmic)
 
 
 def _frame(diagram: BifurcationDiagram, across: _Across, bottom: float, top: float) -> Iterator[Curve]:
@@ -119,15 +117,16 @@ def _frame(diagram: BifurcationDiagram, across: _Across, bottom: float, top: flo
         yield Curve([float(across(diagram.value))] * 2, [bottom, top], None, label)
 
 
-def _ceiling(series: list[tuple[Any, Any]], needed: list[float]) -> float:
+def _ceiling(series: list[tuple[Any, Any]], needed: list[float], own: float | None) -> float:
     """The highest value to draw. A branch that runs off to infinity is cut, so that it does not flatten the rest."""
     highest, usual = max(needed, default=0.0), max(needed, default=0.0)
     for x, y in series:
         x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
         if len(x):
             highest = max(highest, y.max())
-            usual = max(usual, np.interp(np.linspace(x[0], x[-1], 21)[1:-1], x, y).max())
-    return float(highest if highest <= 3 * usual else 1.5 * usual)
+            places = [*np.linspace(x[0], x[-1], 21)[1:-1], *([own] if own and x[0] < own < x[-1] else [])]
+            usual = max(usual, np.interp(places, x, y).max())
+    return float(highest if highest <= 5 * usual else 1.5 * usual)
 
 
 def _below(x: Any, y: Any, top: float) -> tuple[Any, Any]:

@@ -53,7 +53,7 @@ def split(curve: Curve) -> tuple[list[Arc], list[Crossing]]:
         crossing = _locate(face, nodes, found, left, right) if left < right else Crossing("fold", nodes[left])
         shown[left] &= left < right
         inner = nodes[start : left + 1][shown[start : left + 1]]
-        last = found.decided[max(np.searchsorted(found.decided, left, "right") - 1, 0)]
+        last = found.decided[max(int(np.searchsorted(found.decided, left, "right")) - 1, 0)]
         arcs.append(Arc(np.vstack([opening, inner, crossing.node]), _stability(growing[last], found)))
         crossings.append(crossing)
         start, opening = right, crossing.node[None]

@@ -63,13 +63,10 @@ def _axis(lower: float, upper: float) -> Axis:
 
 
 def _outside(model: Model, name: str, axis: Axis) -> list[Diagnostic]:
-    if name not in model.parameters:
+    if axis.lower >= 0 or name not in model.parameters or model.parameters[name].lower:
         return []
-    least, most = map(float, model.parameters[name].bounds)
-    if least <= axis.lower and axis.upper <= most:
-        return []
-    message = _("The range goes beyond the values that the model allows for {name}, from {lower:g} to {upper:g}.")
-    return [Diagnostic("beyond-range", message.format(name=name, lower=least, upper=most))]
+    message = _("The range includes negative values of {name}, which the model takes to be 0 or more.")
+    return [Diagnostic("beyond-range", message.format(name=name))]
 
 
 def _infectious_first(family: Family) -> tuple[str, ...]:

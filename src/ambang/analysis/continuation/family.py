@@ -34,6 +34,10 @@ class Family:
     @staticmethod
     def of(model: Model, name: str, axis: Axis) -> Family:
         own = _own_value(model, name)
+        if name in model.parameters:
+            # The model refuses values outside its own range. An end such as 1/3 may have been rounded outwards.
+            for end in (axis.lower + 1e-15 * abs(axis.lower), axis.upper - 1e-15 * abs(axis.upper)):
+                model.with_values({name: end})
         if name in map(initial_name, model.compartments):
             stand_in = Names(model).first_free("start")
             model = replace(model, parameters={**model.parameters, stand_in: Parameter()})

@@ -35,7 +35,7 @@ class Spectra:
 
     def moving(self, row: int) -> Array:
         """The eigenvalues of a decided row without the neutral ones, largest real part first."""
-        return np.sort_complex(self.eigenvalues[row][self.signs[row] != 0])[::-1]
+        return np.asarray(np.sort_complex(self.eigenvalues[row][self.signs[row] != 0])[::-1])
 
     def insert(self, places: Array, other: "Spectra") -> "Spectra":
         return Spectra(

@@ -1,6 +1,6 @@
 """A `BifurcationDiagram`: its points, its branches and its figure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ambang.analysis.continuation.results import BifurcationDiagram, Branch
@@ -39,7 +39,7 @@ def point_table(diagram: BifurcationDiagram) -> Iterator[Block]:
     if not points:
         yield Paragraph(say(_("No transcritical, fold or Hopf point was found in this range of {name}."), name=name))
         return
-    columns: list[tuple[Text, list[float | None]]] = [
+    columns: list[tuple[Text, Sequence[float | None]]] = [
         (text(Symbol("R0")), [point.r0 for point in points]),
         *((text(Symbol(each)), [point.state[each] for point in points]) for each in drawn(diagram)),
         (say(_("Period ({units})"), units=time_units(diagram.model)), [point.period for point in points]),
