@@ -72,26 +72,25 @@ def around(grid: Array, jumps: Sequence[float]) -> Array:
 
 
 def _entries(system: System) -> list[sympy.Expr]:
-    """Those of F, and then of F - V, as rates for each case: the infected still count in N, and in `N - I - R`."""
-    model, infected = system.model, system.infected
-    present = {sympy.Symbol(name): sympy.Dummy(name) for name in infected}
+    """Those of F and then of V. F has the infections for each case, so the infected still count in N or `N - I - R`."""
+    present = {sympy.Symbol(name): sympy.Dummy(name) for name in system.infected}
     back = {dummy: symbol for symbol, dummy in present.items()}
-    linear = Lineariser(infected, exact_values(model))
-    entries = []
-    for expr in (*(system.infection.new[name] for name in infected), *(system.rates[name] for name in infected)):
-        terms = system.processes.splitter.split(expr)
-        shared = {term.room for term in terms if term.room is not None}
-        shared |= {power for power in expr.atoms(sympy.Pow) if power.exp.is_negative}
-        frozen = sympy.Add(*(term.expr for term in terms)).xreplace({part: part.xreplace(present) for part in shared})
-        entries += [slope.xreplace(back) for slope in linear.slopes(frozen)]
-    return entries
+    linear = Lineariser(system.infected, exact_values(system.model))
+    infections, onward = [], []
+    for name, new in system.infection.new.items():
+        shared = {term.room for term in system.processes.splitter.split(new) if term.room is not None}
+        shared |= {power for power in new.atoms(sympy.Pow) if power.exp.is_negative}
+        frozen = new.xreplace({part: part.xreplace(present) for part in shared})
+        infections += [slope.xreplace(back) for slope in linear.slopes(frozen)]
+        onward += linear.slopes(new - system.rates[name])
+    return infections + onward
 
 
 def _radii(entries: Array, size: int) -> Array:
     """The number at each time (a column of `entries`), or NaN where F and V are not next-generation matrices."""
-    new, whole = np.moveaxis(entries.reshape(2, size, size, -1), -1, 1)
+    new, transitions = np.moveaxis(entries.reshape(2, size, size, -1), -1, 1)
     radii = np.full(len(new), np.nan)
-    for at, (infections, onward) in enumerate(zip(new, new - whole, strict=True)):
+    for at, (infections, onward) in enumerate(zip(new, transitions, strict=True)):
         if np.isfinite(onward).all() and infections.min() >= 0 and np.linalg.eigvals(onward).real.min() > 0:
             radii[at] = abs(np.linalg.eigvals(np.linalg.solve(onward, infections))).max()
     return radii

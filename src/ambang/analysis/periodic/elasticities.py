@@ -28,7 +28,7 @@ def elasticities(
         return {}, ()
     floquet.stepper.budget = Budget(2 * WORK)
     symbols = floquet.invasion.symbols
-    names = [name for name in parameters if sympy.Symbol(name) in symbols]
+    names = [name for name in parameters if sympy.Symbol(name) in symbols and name not in floquet.invasion.held]
     found = {}
     with suppress(*FAILURES):
         unit = (cycle.growth((1 + _STEP) / cycle.r0) - cycle.growth((1 - _STEP) / cycle.r0)) / (2 * cycle.stretch.span)

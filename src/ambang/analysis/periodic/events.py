@@ -35,7 +35,7 @@ def sort_events(system: System, *, at_values: bool = True) -> Events:
     once = tuple(event for event in timed if not event.period)
     repeated = tuple(event for event in timed if event.period)
     conditional = [event for event in events if event not in timed]
-    moving = _moving_without_disease(system, timed, held)
+    moving = _moving_without_disease(system, timed)
     spontaneous = tuple(event for event in conditional if _names(condition(model, event)) & moving)
     return Events(held, once, repeated, tuple(e for e in conditional if e not in spontaneous), spontaneous)
 
@@ -102,20 +102,18 @@ def _real_changes(
             yield name, value
 
 
-def _moving_without_disease(system: System, timed: Collection[Event], held: Collection[str]) -> set[str]:
-    """Time, and what does not stay put when there is no disease."""
+def _moving_without_disease(system: System, timed: Collection[Event]) -> set[str]:
+    """Time, and what keeps changing when there is no disease."""
     model = system.model
-    jumps = [changes(model, event) for event in timed]
+    jumps = [
+        (event, name, value - sympy.Symbol(name)) for event in timed for name, value in changes(model, event).items()
+    ]
     empty = {name for name in model.compartments if name in system.infected or model.initial_state[name] == 0}
     while True:
         zeros = exact_values(model) | {sympy.Symbol(name): sympy.S.Zero for name in empty}
         moving = {name for name, rate in model.rates.items() if rate.xreplace(zeros) not in (0, sympy.nan)}
-        moving |= {
-            name
-            for after in jumps
-            for name, value in after.items()
-            if (value - sympy.Symbol(name)).xreplace(zeros) != 0
-        }
-        if not moving & empty:
-            return moving | {TIME.name} | {name for name in held if any(name in after for after in jumps)}
-        empty -= moving
+        moved = [(event, name) for event, name, jump in jumps if jump.xreplace(zeros) != 0]
+        filled = (moving | {name for _event, name in moved}) & empty - set(system.infected)
+        if not filled:
+            return moving | {name for event, name in moved if event.period} | {TIME.name}
+        empty -= filled

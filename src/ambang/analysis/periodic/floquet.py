@@ -6,7 +6,7 @@ It is the λ at which the monodromy matrix of F(t)/λ - V(t), along the disease-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import sympy
@@ -16,6 +16,7 @@ from ambang.algebra.arrays import Array
 from ambang.analysis.next_generation import NoR0
 from ambang.analysis.periodic.invasion import Invasion
 from ambang.analysis.periodic.orbit import attractor
+from ambang.analysis.periodic.recurrence import Aperiodic
 from ambang.analysis.periodic.stepper import Stepper, Stretch
 from ambang.analysis.periodic.timetable import Timetable, Values, timetable
 from ambang.model.diagnostics import SolverError
@@ -46,17 +47,18 @@ class Cycle:
             message = _("R0 is not finite: the infected compartments do not empty even without new infections.")
             hint = _("Check the signs in the equations, or say what counts as new with a line 'new infections: …'.")
             raise NoR0("infection-never-ends", message, hint)
-        actual = self.growth()
+        growth = cache(self.growth)
+        actual = growth(1.0)
         near, ratio = 1.0, 4 if actual < 0 else 1 / 4
-        while (self.growth(near * ratio) < 0) == (actual < 0):
+        while (growth(near * ratio) < 0) == (actual < 0):
             if (near := near * ratio) > 1 / SMALLEST:
                 return 0.0
-        r0 = 1 / float(brentq(self.growth, near, near * ratio, xtol=1e-300, rtol=1e-12))
+        r0 = 1 / float(brentq(growth, near, near * ratio, xtol=1e-300, rtol=1e-11))
         # The search took growth to rise with the factor; each side of the root, and the model itself, must bear it out.
         below, above = self.growth((1 - 1e-6) / r0), self.growth((1 + 1e-6) / r0)
         if not below < 0 < above or (abs(r0 - 1) > MARGIN and (r0 > 1) != (actual > 0)):
             message = _("R0 could not be computed accurately: it does not agree with the growth of a few cases.")
-            raise NoR0("r0-unverified", message, _("Check the units of the fastest and the slowest rates."))
+            raise NoR0("r0-not-confirmed", message, _("Check the units of the fastest and the slowest rates."))
         return r0
 
 
@@ -93,19 +95,32 @@ class Floquet:
         start = np.array([[evaluate(self.invasion.start[name]) for name in self.stepper.names]])
         try:
             state = self.stepper.advance(replace(stretch, begin=0.0, span=stretch.begin), start)[0]
+            self._require_repeating_values(stretch, state)
             for periods in (1, 2, 4):
                 advance = partial(self.stepper.advance, replace(stretch, span=periods * stretch.span))
                 if (found := attractor(advance, state)) is not None:
-                    return periods, found
+                    sooner = np.allclose(self.stepper.advance(stretch, found[None]), found, rtol=1e-9, atol=0)
+                    return 1 if sooner else periods, found
         except (SolverError, np.linalg.LinAlgError):
             pass
         message = _("Without disease the model settles into no periodic solution with a population, so there is no R0.")
         hint = _("Check that births and deaths can balance, or write the model in proportions.")
         raise NoR0("no-disease-free-point", message, hint)
 
+    def _require_repeating_values(self, stretch: Stretch, state: Array) -> None:
+        """A parameter that events set without regard to the population must take the same values again."""
+        invasion = self.invasion
+        settings = [value for pulse in invasion.pulses for name, value in pulse.after.items() if name in invasion.held]
+        if settings and not any(symbol.name in invasion.healthy for value in settings for symbol in value.free_symbols):
+            advance = partial(self.stepper.advance, replace(stretch, span=4 * stretch.span))
+            first = advance(state[None])
+            held = slice(len(invasion.healthy), None)
+            if not np.allclose(advance(first)[0, held], first[0, held], rtol=1e-9, atol=0):
+                raise Aperiodic("trend")
+
 
 def log_radius(logs: Array) -> float:
-    """The logarithm of the spectral radius of a non-negative matrix, from those of its entries, by repeated squaring."""
+    """The log of the spectral radius of a non-negative matrix, from the logs of its entries, by repeated squaring."""
     total = 0.0
     for squarings in range(56):
         if not math.isfinite(largest := float(logs.max())):

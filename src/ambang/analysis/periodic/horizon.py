@@ -32,10 +32,10 @@ def landmarks(model: Model, events: Events) -> tuple[float, list[float]]:
             with suppress(Aperiodic):
                 cycles += pattern(wave).cycles
     last = max(*ends, *switches, 0)
-    until = max(1.5 * last, last + 5 * max(cycles, default=0))
+    until = max(2 * last, last + 5 * max(cycles, default=0))
     if not until or events.triggered or events.spontaneous:
         until = max(until, _USUAL[model.time_unit])
-    return float(f"{until:.2g}"), sorted({time for time in switches if time > 0})
+    return float(f"{until:.3g}"), sorted({time for time in switches if time > 0})
 
 
 def _signals(expr: sympy.Basic) -> Iterator[sympy.Expr]:

@@ -8,6 +8,7 @@ import sympy
 from ambang.analysis.next_generation import NoR0
 from ambang.analysis.periodic.events import Events, changes, exact_values, moment
 from ambang.analysis.periodic.linearisation import Lineariser
+from ambang.analysis.periodic.recurrence import settle
 from ambang.analysis.periodic.timetable import Pulse, Values
 from ambang.analysis.system import System
 from ambang.analysis.totals import weighted
@@ -125,7 +126,8 @@ def _jump(system: System, linear: Lineariser, event: Event) -> Step:
 def _require_no_inflow(system: System, linear: Lineariser, sources: Sequence[Mapping[str, sympy.Expr]]) -> None:
     values = exact_values(system.model)
     inflows = [(name, linear.at_zero(gains[name])) for name in system.infected for gains in sources if name in gains]
-    filled = dict.fromkeys(name for name, gain in inflows if sympy.expand(gain.xreplace(values)) not in (0, sympy.nan))
+    lasting = [(name, sympy.expand(settle(sympy.S(gain.xreplace(values)), []))) for name, gain in inflows]
+    filled = dict.fromkeys(name for name, gain in lasting if gain not in (0, sympy.nan))
     if filled:
         message = _("There is no disease-free solution, and so no R0: {names} fills even when no one is infected.")
         hint = _("Set that inflow to 0 to see the threshold of the model without it.")

@@ -60,7 +60,7 @@ class _Profile:
     def look_closer(self) -> None:
         """Looks for a change of sign beside the levels that have no R0, and where the growth comes nearest to 0."""
         for low, high in pairwise(sorted(self.tried)):
-            for _ in range(12):
+            for _halving in range(12):
                 if math.isnan(self(low)) != math.isnan(self(high)) and not self.brackets:
                     middle = (low + high) / 2
                     low, high = (middle, high) if math.isnan(self(middle)) == math.isnan(self(low)) else (low, middle)
@@ -117,8 +117,7 @@ def _without_crossing(profile: _Profile, lower: float, upper: float, name: str) 
     defined = profile.defined
     gaps = [level for level in profile.tried if level not in (lower, upper) and level not in defined]
     if profile.brackets or not defined or any(defined[0] < level < defined[-1] for level in gaps):
-        message = _("No critical level was found for {name}: at some of its levels R0 could not be computed.")
-        return Threshold(), (Diagnostic("no-critical-level", message.format(name=name)),)
+        return _not_found(name)
     found = Threshold(suffices="all" if profile(defined[0]) < 0 else "none")
     if not gaps and math.isfinite(upper - lower):
         return found, ()
@@ -132,8 +131,7 @@ def _in_step(floquet: Floquet, symbol: sympy.Symbol, intervals: Sequence[float])
     profile = _Profile(floquet, symbol)
     for interval in intervals:
         if math.isnan(profile(interval)):
-            message = _("No critical level was found for {name}: at some of its levels R0 could not be computed.")
-            return Threshold(), (Diagnostic("no-critical-level", message.format(name=_("the time between pulses"))),)
+            return _not_found(_("the time between pulses"))
         if profile.brackets:
             break
     message = _(
@@ -147,3 +145,8 @@ def _in_step(floquet: Floquet, symbol: sympy.Symbol, intervals: Sequence[float])
     return Threshold(shorter, suffices="below") if profile(shorter) < 0 else Threshold(
         longer, suffices="above"
     ), warnings
+
+
+def _not_found(name: str) -> Answer:
+    message = _("No critical level was found for {name}: at some of its levels R0 could not be computed.")
+    return Threshold(), (Diagnostic("no-critical-level", message.format(name=name)),)

@@ -23,7 +23,8 @@ class Lineariser:
     def slopes(self, expr: sympy.Expr) -> list[sympy.Expr]:
         """The derivative by each infected compartment."""
         smooth = self._smooth(expr)
-        slopes = [self.at_zero(smooth.diff(symbol)) for symbol in self._symbols]
+        used = smooth.free_symbols
+        slopes = [self.at_zero(smooth.diff(symbol)) if symbol in used else sympy.S.Zero for symbol in self._symbols]
         jumps = smooth != expr and sympy.expand(self.at_zero(smooth - expr).xreplace(self._values)) != 0
         if jumps or any(slope.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) for slope in slopes):
             raise NoR0("not-differentiable", _("The rates have no derivative without disease, so R0 is not defined."))

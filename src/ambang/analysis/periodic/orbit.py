@@ -19,7 +19,7 @@ Map = Callable[[Array], Array]
 
 MAX_LEAPS = 120
 _NEUTRAL = 3e-8
-_STEP = 1e-4
+_STEP = 1e-3
 _LONGEST = 36
 
 
@@ -28,19 +28,19 @@ class _Local:
     """The map near `state`. `residual` and `jacobian` are in units of `scale`."""
 
     state: Array
+    image: Array
     scale: Array
     residual: Array
     jacobian: Array
 
     @staticmethod
     def at(advance: Map, state: Array) -> "_Local":
-        image = advance(state[None])[0]
-        scale = np.maximum(abs(state), abs(image))
-        scale = np.where(scale > 0, scale, 1e-6 * (scale.max() or 1))
-        steps = _STEP * np.diag(scale)
-        near, far = np.split(advance(np.concatenate([state + steps, state + 2 * steps])), 2)
-        slopes = (4 * (near - image) - (far - image)) / (2 * _STEP * scale)
-        return _Local(state, scale, (image - state) / scale, slopes.T)
+        sizes = np.where(state != 0, abs(state), 1e-6 * (abs(state).max() or 1))
+        steps = _STEP * np.diag(sizes)
+        (image,), near, far = np.split(advance(state + np.vstack([0 * state, steps, 2 * steps])), [1, 1 + len(state)])
+        scale = np.maximum(sizes, abs(image))
+        slopes = (4 * (near - image) - (far - image)).T / (2 * _STEP * sizes)
+        return _Local(state, image, scale, (image - state) / scale, slopes * scale / scale[:, None])
 
     @cached_property
     def multipliers(self) -> Array:
@@ -87,6 +87,8 @@ def attractor(advance: Map, state: Array) -> Array | None:
         doublings = min(doublings, here.longest)
         before = gap if doublings == _LONGEST else np.inf
         if there := _leap(advance, here, doublings):
+            if doublings and gap > 1e-6 and np.allclose(there.state, here.state, rtol=1e-13, atol=0):
+                return None  # it swings between two states
             here, doublings = there, _LONGEST if gap < 1e-9 else doublings + 4
         else:
             doublings = max(0, doublings - 3)
@@ -96,10 +98,13 @@ def attractor(advance: Map, state: Array) -> Array | None:
 def _leap(advance: Map, here: _Local, doublings: int) -> _Local | None:
     """The map after 2^doublings periods, if the linear map was a good guide that far."""
     if not doublings:
-        return _Local.at(advance, advance(here.state[None])[0])
+        return _Local.at(advance, here.image)
     total, power = here.leap(doublings)
     state = here.state + here.scale * (total @ here.residual)
-    state[abs(state) < 1e-4 * abs(here.state)] = 0  # dying out; if it is not, the next period brings it back
+    # What is dying out is emptied, keeping the totals. If it was not dying out, the next period brings it back.
+    dying = abs(state) < 1e-4 * abs(here.state)
+    state += here.scale * (here.neutral @ np.where(dying, state / here.scale, 0))
+    state[dying] = 0
     try:
         there = _Local.at(advance, state)
     except SolverError:

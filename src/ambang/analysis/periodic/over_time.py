@@ -16,6 +16,7 @@ from ambang.analysis.periodic.events import Events, sort_events
 from ambang.analysis.periodic.floquet import MARGIN, Cycle, Floquet
 from ambang.analysis.periodic.invasion import Invasion, invasion_of
 from ambang.analysis.periodic.recurrence import Aperiodic
+from ambang.analysis.periodic.structure import with_events
 from ambang.analysis.periodic.timetable import Timetable
 from ambang.analysis.results import Analysis, Quantity, Threshold, TimeCourse
 from ambang.analysis.system import System
@@ -28,6 +29,7 @@ _LARGEST_LOG = 709.0
 
 
 def analyze(system: System, details: bool) -> Analysis:
+    system = with_events(system)
     blank = Analysis(system.model, system.infected)
     events = sort_events(system, at_values=False)
     try:
@@ -51,6 +53,7 @@ def analyze(system: System, details: bool) -> Analysis:
 
 
 def critical_levels(system: System, controls: Iterable[str]) -> tuple[dict[str, Threshold], tuple[Diagnostic, ...]]:
+    system = with_events(system)
     try:
         floquet = Floquet(_invasion(system, sort_events(system, at_values=False)))
     except (NoR0, ModelError):
@@ -65,10 +68,10 @@ def _invasion(system: System, events: Events) -> Invasion:
     if missing := [name for name in model.parameters if name in needed]:
         message = _("With rates that change over time, R0 needs a value for each of {names}.")
         hint = model.missing_value(missing[0]).hint
-        raise ModelError(Diagnostic("missing-values", message.format(names=", ".join(missing)), hint))
+        raise ModelError(Diagnostic("no-values", message.format(names=", ".join(missing)), hint))
     if needed:
         message = _("With rates that change over time, R0 needs the size of the population.")
-        raise ModelError(Diagnostic("missing-values", message, _("Add initial values or a line 'total: …'.")))
+        raise ModelError(Diagnostic("no-total", message, _("Add initial values or a line 'total: …'.")))
     return invasion
 
 
@@ -82,7 +85,8 @@ def _periodic(system: System, events: Events, blank: Analysis, details: bool) ->
     if not (table := floquet.timetable({})).cycles:
         raise Aperiodic("once")
     cycle = floquet.cycle()
-    if cycle.r0 == 0 and system.continuum:
+    emptied = _emptied(system, cycle)
+    if cycle.r0 == 0 and emptied and system.continuum:
         message = _(
             "Even without disease no one stays susceptible in the long run, so there is no R0 to compare with 1."
         )
@@ -91,7 +95,7 @@ def _periodic(system: System, events: Events, blank: Analysis, details: bool) ->
         blank,
         r0=Quantity(cycle.r0),
         threshold="marginal" if abs(cycle.r0 - 1) <= MARGIN else "above" if cycle.r0 > 1 else "below",
-        warnings=tuple(_assumptions(table, events)),
+        warnings=tuple(_assumptions(table, events, emptied)),
     )
     return _with_details(system, floquet, cycle, found) if details else found
 
@@ -117,6 +121,9 @@ def _critical(
             lower, upper = map(float, system.model.parameters[name].bounds)
             critical[name], more = levels.critical_level(floquet, symbol, lower, upper, name)
             warnings += more
+            if critical[name].suffices == "none" and not more:
+                message = _("No level of {name} in its range brings R0 below 1.").format(name=name)
+                warnings.append(Diagnostic("control-insufficient", message))
     return critical, tuple(warnings)
 
 
@@ -138,7 +145,18 @@ def _course(cycle: Cycle) -> TimeCourse:
     )
 
 
-def _assumptions(table: Timetable, events: Events) -> Iterable[Diagnostic]:
+def _emptied(system: System, cycle: Cycle) -> list[str]:
+    """The susceptible compartments of any population in which no one is left to infect."""
+    state = dict(zip(cycle.stepper.names, cycle.state, strict=True))
+    sources = [name for name in state if any(contact.source == name for contact in system.infection.contacts)]
+    left = {name for source in sources if state[source] for name in system.processes.population(source)}
+    return [name for name in sources if name not in left]
+
+
+def _assumptions(table: Timetable, events: Events, emptied: list[str]) -> Iterable[Diagnostic]:
+    if emptied:
+        message = _("Without disease {names} empties from these initial values. R0 is that of the population left.")
+        yield Diagnostic("susceptible-emptied", message.format(names=", ".join(emptied)))
     if table.start > 0:
         message = _(
             "The model is periodic only once everything has started. R0 is that of the time after t = {start:.6g}."
@@ -162,7 +180,9 @@ def _reason(error: Exception) -> Diagnostic:
     if not isinstance(error, Aperiodic):
         return Diagnostic("no-r0", _("A rate or an initial value is not a finite number, so there is no R0."))
     if error.reason == "out-of-step":
-        message = _("The model has cycles of {lengths} that do not fall into step, so there is no period and no R0.")
+        message = _(
+            "The model has cycles of {lengths} that do not soon fall into step, so there is no period and no R0."
+        )
         hint = _("If they are meant to, write them exactly: 2*pi rather than 6.283, 365/12 rather than 30.42.")
         return Diagnostic("no-r0", message.format(lengths=", ".join(f"{length:.8g}" for length in error.cycles)), hint)
     message = _("The rates change over time without a period, so there is no R0.")

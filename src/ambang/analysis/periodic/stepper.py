@@ -6,7 +6,7 @@ The cases y are kept as exp(L)·u with the sum of u fixed, so no growth or decli
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,8 @@ from ambang.model.model import Assignment, Event, Model, Parameter
 from ambang.solver.batch import Batch, Measure, Request, solve
 
 RTOL = 1e-12
+STIFF_RTOL = 1e-9
+"""For the cases, once they prove stiff: the implicit method is of lower order and would take far longer."""
 WORK = 20_000
 """The budget for one question. A unit is a call of the solver on a small model that is not stiff."""
 
@@ -52,6 +54,7 @@ class Stepper:
         self._model = self._derive()
         ends = [*map(sympy.Symbol, self.names), *self._cases, _LOG]
         self._ends = Request(self._model, 1, measures={end.name: Measure("final", end) for end in ends}, rtol=RTOL)
+        self._spread = self._ends
         self.budget = Budget(WORK)
 
     def advance(self, stretch: Stretch, states: Array) -> Array:
@@ -63,7 +66,9 @@ class Stepper:
         """The logarithm of each entry of the matrix that carries cases through, with new infections times `factor`."""
         size = len(self._cases)
         seeds = {initial_name(case.name): row for case, row in zip(self._cases, np.eye(size), strict=True)}
-        ends = self._solve(self._ends, stretch, np.tile(state, (size, 1)), seeds | {_FACTOR.name: np.array(factor)})
+        ends = self._solve(self._spread, stretch, np.tile(state, (size, 1)), seeds | {_FACTOR.name: np.array(factor)})
+        if ends.stiff.any() and self._spread is self._ends:
+            self._spread = replace(self._ends, rtol=STIFF_RTOL)
         shares = np.array([ends.measures[case.name] for case in self._cases])
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(np.maximum(shares, 0)) + (ends.measures[_LOG.name] - 1))
@@ -93,11 +98,8 @@ class Stepper:
     def _solve(
         self, request: Request, stretch: Stretch, states: Array, more: Mapping[str, Array] | None = None
     ) -> Batch:
-        cycles = stretch.span / min(
-            (interval or math.inf for _first, interval in stretch.table.pulses.values()), default=math.inf
-        )
-        cycles = max(1, cycles, stretch.span / min(stretch.table.cycles, default=math.inf))
-        size = len(states) * cycles * len(self._model.equations)
+        lengths = [*stretch.table.cycles, *(interval for _first, interval in stretch.table.pulses.values() if interval)]
+        size = len(states) * len(self._model.equations) * stretch.span / min([stretch.span, *lengths])
         self.budget.spend(1 + int(size / 300))
         values = {name: stretch.values.get(name, 0.0) for name in self._model.parameters} | self._schedule(stretch)
         starts = [initial_name(name) if name in self._invasion.healthy else name for name in self.names]
@@ -105,7 +107,8 @@ class Stepper:
         batch = solve(
             request, {**values, **dict(zip(starts, states.T, strict=True)), **seeds, **(more or {})}, workers=1
         )
-        self.budget.spend(int(size / 3) * bool(batch.stiff.any()) + 50 * bool(batch.failed.any()))
+        if batch.stiff.any():
+            self.budget.spend(WORK if any(found.kind == "TOO_SLOW" for found in batch.findings) else 10 + int(size / 3))
         if batch.failed.any():
             raise SolverError(next(f.diagnostic for f in batch.findings if f.diagnostic.code == "solver-failed"))
         return batch
@@ -122,8 +125,11 @@ class Stepper:
 
     def _derive(self) -> Model:
         invasion = self._invasion
-        gains = self._image(invasion.flow)
-        growth = sympy.Add(*gains) / sympy.Add(*self._cases, _SPECK)
+        gains = [sympy.Symbol(f"@gain{at}") for at in range(len(self._cases))]
+        growth = sympy.Symbol("@growth")
+        meanings = dict(zip(gains, self._image(invasion.flow), strict=True))
+        meanings[growth] = sympy.Add(*gains) / sympy.Add(*self._cases, _SPECK)
+        definitions = {symbol.name: _formula(meaning.xreplace(self._clock)) for symbol, meaning in meanings.items()}
         rates = dict(invasion.healthy) | {_LOG.name: growth}
         for case, gain in zip(self._cases, gains, strict=True):
             rates[case.name] = gain - growth * case if len(gains) > 1 else sympy.S.Zero
@@ -132,7 +138,7 @@ class Stepper:
         names = {symbol.name for symbol in invasion.symbols} | {_BEGIN.name, _SPAN.name, _FACTOR.name}
         names |= {f"@{part}{at}" for at in range(len(events)) for part in ("first", "every", "next")}
         parameters = dict.fromkeys(sorted(names - equations.keys() - {TIME.name}), Parameter())
-        return Model({name: _formula(rate) for name, rate in equations.items()}, parameters, events=events)
+        return Model({name: _formula(rate) for name, rate in equations.items()}, parameters, definitions, events=events)
 
     def _event(self, at: int) -> Event:
         pulse = self._invasion.pulses[at]
