@@ -35,9 +35,7 @@ class Family:
     def of(model: Model, name: str, axis: Axis) -> Family:
         own = _own_value(model, name)
         if name in model.parameters:
-            # The model refuses values outside its own range. An end such as 1/3 may have been rounded outwards.
-            for end in (axis.lower + 1e-15 * abs(axis.lower), axis.upper - 1e-15 * abs(axis.upper)):
-                model.with_values({name: end})
+            _require_in_range(model, name, axis)
         if name in map(initial_name, model.compartments):
             stand_in = Names(model).first_free("start")
             model = replace(model, parameters={**model.parameters, stand_in: Parameter()})
@@ -107,6 +105,16 @@ def _own_value(model: Model, name: str) -> float | None:
         return Evaluator(FLOATS, {other: float(value) for other, value in model.values.items()})(expr)
     except (KeyError, ArithmeticError):
         return None
+
+
+def _require_in_range(model: Model, name: str, axis: Axis) -> None:
+    """An end such as 1/3 may have been rounded outwards. A rate may be undefined at an end, as `x/K` is at 0."""
+    for end in (axis.lower + 1e-15 * abs(axis.lower), axis.upper - 1e-15 * abs(axis.upper)):
+        try:
+            model.with_values({name: end})
+        except InputError as error:
+            if error.code == "out-of-range":
+                raise
 
 
 def _require_equilibria(system: System) -> None:
