@@ -8,7 +8,9 @@ import os
 import subprocess
 import sys
 import time
+from bisect import bisect_left
 from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 import sympy
@@ -19,7 +21,7 @@ from ambang.solver.batch import Measure, Request, solve
 from ambang.solver.workers import worker_count
 
 RUNS, CHECKED, ACCURACY = 4096, 64, 1e-6
-TOLERANCES = 10 ** -np.arange(3, 12.1, 0.25)
+TOLERANCES = 10 ** -np.arange(4, 10.25, 0.1)
 TARGETS = {"SciPy odeint": 150, "libRoadRunner": 75, "Diffrax vmap": 40, "heyoka batch": 5}
 DAYS = np.arange(365.0)
 
@@ -79,11 +81,13 @@ def loosest(make, problem):
     """The loosest tolerance that keeps the error small, on runs spread over the whole range of values."""
     values = np.sort(problem.values(RUNS))[np.linspace(0, RUNS - 1, CHECKED).astype(int)]
     truth = with_odeint(problem, 1e-12)(values)
-    for rtol in TOLERANCES:
-        error = (abs(make(problem, rtol)(values) - truth).max(axis=1) / truth.max(axis=1)).max()
-        if error < ACCURACY:
-            return rtol, error
-    raise ArithmeticError("no tolerance is accurate enough")
+
+    @cache
+    def error(rtol):
+        return (abs(make(problem, rtol)(values) - truth).max(axis=1) / truth.max(axis=1)).max()
+
+    rtol = TOLERANCES[bisect_left(TOLERANCES, True, key=lambda rtol: error(rtol) < ACCURACY)]
+    return rtol, error(rtol)
 
 
 def judged(label, figure, target, *, at_most=False):

@@ -14,7 +14,7 @@ from ambang.solver.ensemble import ensemble
 from ambang.solver.batch import Request, solve
 from ambang.solver.native import machine
 from ambang.solver.native.kernel import Job, Kernel
-from ambang.solver.plan import Plan
+from ambang.solver.plan import plan_for
 
 LOGISTIC = "x' = x*(1 - x)*(1 + cos(t))\nx(0) = 0.1"
 
@@ -31,7 +31,7 @@ def by_scipy(model, times, **options):
 
 
 def run_kernel(text, method, times, rtol):
-    plan = Plan(Request(parse(text), times[-1], times, {"x": sympy.Symbol("x")}), ())
+    plan = plan_for(Request(parse(text), times[-1], times, {"x": sympy.Symbol("x")}), ())
     series = np.empty((1, 1, len(times)))
     job = Job(times[-1], rtol, 0, times, plan.recorded, [], np.zeros(1, dtype=np.int64))
     steps = Kernel(plan.system, method).run(job, plan.starting_rows({}), series)[-2, 0]
@@ -136,6 +136,14 @@ def test_robertsons_problem_goes_to_the_stiff_method():
     expected = by_scipy(model, run.t, method="LSODA", rtol=1e-11, atol=1e-20)
     assert np.array([run[name] for name in "ABC"]) == pytest.approx(expected, rel=1e-6, abs=0)
     assert solve(Request(model, 1e5)).stiff.all()
+
+
+def test_a_large_stiff_system():
+    speeds = 10.0 ** (np.arange(45) % 6)
+    flows = [f"x{k} -> x{(k + hop) % 45}: {speed}*x{k}" for k, speed in enumerate(speeds) for hop in (1, 17)]
+    matrix = sum(np.roll(np.diag(speeds), hop, axis=0) for hop in (1, 17)) - 2 * np.diag(speeds)
+    many = ensemble(parse("\n".join([*flows, "x0(0) = 1"])), {}, [5])
+    assert [many[f"x{k}"][0, 0] for k in range(45)] == pytest.approx(expm(5 * matrix)[:, 0], rel=1e-6, abs=0)
 
 
 def test_a_stiff_state_that_follows_a_forcing_is_right_between_steps():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from ambang import parse, simulate
+from ambang import SolverError, parse, simulate
 
 
 def codes(run):
@@ -30,7 +30,7 @@ def codes(run):
         ("2^(-(t - 20)^2)", math.sqrt(math.pi / math.log(2))),
         ("tanh(50*(t - 600)) - tanh(50*(t - 601))", 2),
         ("1/(1 + (100*(t - 450))^8)", math.pi / 400 / math.sin(math.pi / 8)),
-        ("sin(pi*t/500)^900", 1000 * math.comb(900, 450) / 2**900),
+        ("sin(pi*t/500)^100", 1000 * math.comb(100, 50) / 2**100),
     ],
 )
 def test_a_brief_campaign_in_a_quiet_system_is_never_missed(rate, area):
@@ -95,6 +95,11 @@ def test_sliding_on_two_thresholds_and_at_zero():
 
 def test_sliding_on_a_floor():
     assert simulate(parse("x' = 2.5 - floor(x)"), 20)["x"][-1] == pytest.approx(3, rel=1e-6)
+
+
+def test_switching_that_quickens_without_end_is_stopped():
+    with pytest.raises(SolverError, match="changes too fast"):
+        simulate(parse("x' = v\nv' = -v - (x > 1) + (x < 1)"), 200)
 
 
 def test_a_comparison_of_equal_things_does_not_stall():

@@ -15,7 +15,6 @@ therefore be split anywhere, sent to other processes, and put together again wit
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 import sympy
@@ -27,8 +26,8 @@ from ambang.model.translation import _
 from ambang.solver.chunks import Ending, Mask, integrate
 from ambang.solver.findings import Finding, findings_of, merge, undefined_output
 from ambang.solver.native.kernel import Job
-from ambang.solver.plan import Plan
-from ambang.solver.request import MAX_NUMBERS, Measure, Request, checked_values
+from ambang.solver.plan import Plan, plan_for
+from ambang.solver.request import MAX_NUMBERS, Measure, Request, checked_times, checked_values
 from ambang.solver.scope import Scope
 from ambang.solver.tape import Array, compute
 from ambang.solver.workers import share_out, worker_count
@@ -72,9 +71,9 @@ def solve(
     of runs finished so far, at least ten times a second; an exception from it, like Ctrl-C, stops the work at once.
     """
     columns, runs = checked_values({} if values is None else values)
-    plan, workers = _plan(request, tuple(columns)), worker_count(workers)
-    filler = _Filler(plan, columns, runs)
-    numbers = (len(plan.recorded) + len(plan.series)) * plan.times.size + 4 * len(plan.nodes)
+    plan, workers = plan_for(request, columns), worker_count(workers)
+    filler = _Filler(request, plan, columns, runs)
+    numbers = (len(plan.recorded) + len(plan.series)) * filler.job.times.size + 4 * len(plan.nodes)
     size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // numbers, 8 * -(-runs // (8 * workers))))
     parts = (slice(start, min(start + size, runs)) for start in range(0, runs, size))
     found = share_out(filler.fill, parts, workers, progress, lambda: filler.job.halt.fill(1))
@@ -107,21 +106,17 @@ def evaluate(model: Model, exprs: Sequence[sympy.Expr], values: Mapping[str, Arr
     return [np.broadcast_to(result, runs).copy() for result in compute(scope.tape.nodes, roots, leaves)]
 
 
-@lru_cache(maxsize=8)
-def _plan(request: Request, varied: tuple[str, ...]) -> Plan:
-    return Plan(request, varied)
-
-
 class _Filler:
     """Solves chunks into one batch. Chunks share no part of it, so threads need no lock."""
 
-    def __init__(self, plan: Plan, columns: Mapping[str, Array], runs: int) -> None:
-        request, length = plan.request, plan.times.size
+    def __init__(self, request: Request, plan: Plan, columns: Mapping[str, Array], runs: int) -> None:
+        times = checked_times(request.times)
+        length = times.size
         kept = {} if request.loss else plan.series
         if runs * (len(kept) * length + len(request.measures) + 1) > MAX_NUMBERS:
             message = _("The results would hold more than {limit:,} numbers.").format(limit=MAX_NUMBERS)
             raise InputError(Diagnostic("too-large", message, _("Ask for fewer runs, times or outputs.")))
-        self._plan, self._columns = plan, columns
+        self._request, self._plan, self._columns = request, plan, columns
         self._series = np.empty((len(kept), runs, length))
         self._direct = [plan.nodes[place] for place in kept.values()] == [("state", row) for row in plan.recorded]
         """Whether the series are just the recorded states, which the solver can then write in place."""
@@ -133,13 +128,13 @@ class _Filler:
             np.empty(runs, dtype=bool),
         )
         peaks, halt = list(dict.fromkeys(plan.peaks.values())), np.zeros(1, dtype=np.int64)
-        self.job = Job(request.until, request.rtol, request.step or 0, plan.times, plan.recorded, peaks, halt)
+        self.job = Job(request.until, request.rtol, request.step or 0, times, plan.recorded, peaks, halt)
 
     def fill(self, part: slice) -> list[Finding]:
         plan, runs = self._plan, part.stop - part.start
         values = {name: np.array(column[part]) for name, column in self._columns.items()}
-        in_place = self._direct and not plan.request.loss
-        recorded = self._series[:, part] if in_place else np.empty((len(plan.recorded), runs, plan.times.size))
+        in_place = self._direct and not self._request.loss
+        recorded = self._series[:, part] if in_place else np.empty((len(plan.recorded), runs, self.job.times.size))
         ending = integrate(plan, self.job, values, recorded)
         if self.job.halt[0]:
             return []
@@ -158,12 +153,12 @@ class _Filler:
         plan = self._plan
         by_run = {name: column[:, None] for name, column in values.items()}
         results = plan.at(
-            list(plan.series.values()), by_run, plan.times, dict(zip(plan.recorded, recorded, strict=True))
+            list(plan.series.values()), by_run, self.job.times, dict(zip(plan.recorded, recorded, strict=True))
         )
         series = dict(zip(plan.series, (np.broadcast_to(x, recorded.shape[1:]) for x in results), strict=True))
-        if plan.request.loss:
+        if self._request.loss:
             with np.errstate(all="ignore"):
-                self.batch.loss[part] = np.where(failed, np.nan, plan.request.loss(series, values))
+                self.batch.loss[part] = np.where(failed, np.nan, self._request.loss(series, values))
             return []
         for name, result in series.items():
             self.batch.series[name][part] = result
@@ -171,7 +166,7 @@ class _Filler:
         return list(series.items())
 
     def _fill_measures(self, part: slice, values: Mapping[str, Array], ending: Ending) -> list[tuple[str, Array]]:
-        plan, request = self._plan, self._plan.request
+        plan, request = self._plan, self._request
         finals = plan.at(list(plan.finals.values()), values, np.array([request.until]), dict(enumerate(ending.states)))
         results = dict(zip(plan.finals, finals, strict=True))
         results |= {name: ending.peaks[row][request.measures[name].kind != "peak"] for name, row in plan.peaks.items()}

@@ -34,7 +34,7 @@ class Ending:
 
 def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array) -> Ending:
     """Fills `recorded` (states x runs x times). A run that needs another method starts again with it from t = 0."""
-    method: MethodName = "explicit" if plan.request.step is None else "rk4"
+    method: MethodName = "rk4" if plan.fixed_step else "explicit"
     ends = kernel_for(plan.system, method).run(job, plan.starting_rows(values), recorded)
 
     def retry(causes: list[Status], *, ramps: bool) -> Mask:

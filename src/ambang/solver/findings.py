@@ -80,7 +80,7 @@ class _Run:
             name=name, time=self._summary["negative_time"]
         )
         hint = _("Its values are not clipped. Check that whatever leaves '{name}' stops when it is empty.")
-        if self._plan.request.step is not None:
+        if self._plan.fixed_step:
             hint = _("Try a shorter step, and check that whatever leaves '{name}' stops when it is empty.")
         return Diagnostic("negative-compartment", message, hint.format(name=name), self._line_of(name))
 
@@ -91,7 +91,7 @@ class _Run:
         return Diagnostic("underflow", message.format(name=name, tiny=TINY), hint)
 
     def unfired(self) -> Diagnostic:
-        event = self._plan.request.model.events[int(self._summary["unfired"]) - 1]
+        event = self._plan.model.events[int(self._summary["unfired"]) - 1]
         message = _("The condition {condition} already holds at t = 0, so its event does not fire then.")
         hint = _("'when' fires as a condition turns true. Use 'at 0' for the start.")
         return Diagnostic("already-true", message.format(condition=event.condition), hint, event.line)
@@ -106,13 +106,13 @@ class _Run:
         if status in (Status.ENDLESS_EVENTS, Status.BAD_SCHEDULE):
             return self._event_failure(status)
         index, message, hint = self._culprit(status)
-        if self._plan.request.step is not None and self._time > 0:
+        if self._plan.fixed_step and self._time > 0:
             hint = _("Try a shorter step, or the adaptive method.")
         name = self._plan.states[index]
         return Diagnostic("solver-failed", message.format(name=name, time=self._time), hint, self._line_of(name))
 
     def _event_failure(self, status: Status) -> Diagnostic:
-        event = self._plan.request.model.events[int(self._summary["event"])]
+        event = self._plan.model.events[int(self._summary["event"])]
         changed = ([act.name] if isinstance(act, Assignment) else [act.source, act.target] for act in event.actions)
         name = next((name for names in changed for name in names if name), "")
         message = _("The event that changes '{name}' fires without end at t = {time:.6g}.")
@@ -137,7 +137,7 @@ class _Run:
             speed = np.nan_to_num(abs(rates) / (abs(state) + 1e-9 * abs(state).max() + TINY))
         index = int(abs(state).argmax() if abs(state).max() > 1e150 else speed.argmax())
         growing = np.sign(rates[index]) == np.sign(state[index])
-        fast = self._plan.request.step is not None or speed[index] * self._time > 1e6
+        fast = self._plan.fixed_step or speed[index] * self._time > 1e6
         if abs(state[index]) > 1e150 or (status == Status.STUCK and defined.all() and growing and fast):
             hint = _("Check the signs in its equation, and look for a divisor that reaches zero.")
             return index, _("'{name}' grows without bound near t = {time:.6g}."), hint
@@ -155,5 +155,5 @@ class _Run:
         return np.concatenate(self._plan.at(self._plan.rates, self._values, np.array([t]), states))
 
     def _line_of(self, name: str) -> int | None:
-        equation = self._plan.request.model.equations.get(name)
+        equation = self._plan.model.equations.get(name)
         return equation.line if equation else None

@@ -71,7 +71,18 @@ class Lowering:
                 if term in left and self._is_exponential(factor) and (partner := -term / factor) in left:
                     del left[term], left[partner]
                     places.append(self._tape.apply("mul", self(-partner), self._less_one(factor)))
-        return self._chain("add", [*map(self, left), *places])
+        return self._chain("add", self._collected([*map(self, left), *places]))
+
+    def _collected(self, terms: list[int]) -> list[int]:
+        """`a*S + b*S` as `(a + b)*S`, whose constant factor is computed once for a run."""
+        tape = self._tape
+        factors: dict[int, list[int]] = {}
+        for term in terms:
+            node = tape.nodes[term]
+            scaled = node[0] == "mul" and tape.varies[node[1]] == Varies.NEVER
+            factors.setdefault(node[2] if scaled else term, []).append(node[1] if scaled else tape.number(1))
+        sums = {part: self._chain("add", constants) for part, constants in factors.items()}
+        return [part if total == tape.number(1) else tape.apply("mul", total, part) for part, total in sums.items()]
 
     def _is_exponential(self, factor: sympy.Expr) -> bool:
         varies = self._tape.varies

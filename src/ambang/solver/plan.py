@@ -1,13 +1,14 @@
 """A request turned into a system to compile, and the arithmetic that comes before and after a run."""
 
-from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property, reduce
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, reduce
 
 import sympy
 
 from ambang.model.formula import TIME, to_condition
-from ambang.model.model import Assignment, Event
-from ambang.solver.request import Measure, Request, checked_times
+from ambang.model.model import Assignment, Event, Model
+from ambang.solver.request import Measure, Request
 from ambang.solver.scope import Scope
 from ambang.solver.system import Trigger, extract
 from ambang.solver.tape import Array, Node, Varies, compute, needed
@@ -15,16 +16,38 @@ from ambang.solver.tape import Array, Node, Varies, compute, needed
 EQUAL_WITHIN = sympy.Rational(1, 10**10)
 
 
+@dataclass(frozen=True)
+class Question:
+    """The part of a request that a plan depends on: no times and no tolerance. Its model is known by identity."""
+
+    model: Model = field(compare=False)
+    identity: int
+    varied: tuple[str, ...]
+    series: tuple[tuple[str, sympy.Expr | Measure], ...]
+    measures: tuple[tuple[str, Measure], ...]
+    fixed_step: bool
+
+
+def plan_for(request: Request, varied: Iterable[str] = ()) -> "Plan":
+    outputs = tuple(request.series.items()), tuple(request.measures.items())
+    return _cached_plan(Question(request.model, id(request.model), tuple(varied), *outputs, request.step is not None))
+
+
+@lru_cache(maxsize=16)
+def _cached_plan(question: Question) -> "Plan":
+    return Plan(question)
+
+
 class Plan:
     """`series` and `finals` are nodes of `nodes`; `peaks` and `recorded` are rows of the compiled solver."""
 
-    def __init__(self, request: Request, varied: Collection[str], *, ramps: bool = False) -> None:
-        model = request.model
-        self.request, self.times, self._varied = request, checked_times(request.times), varied
+    def __init__(self, question: Question, *, ramps: bool = False) -> None:
+        self._question, self.model, self.fixed_step = question, question.model, question.fixed_step
+        model = question.model
         assigned = [act.name for event in model.events for act in event.actions if isinstance(act, Assignment)]
         self.states = list(dict.fromkeys([*model.compartments, *assigned]))
         """The names of the states, with those of the integrals added as they are met."""
-        self._scope = scope = Scope(model, varied, self.states)
+        self._scope = scope = Scope(model, question.varied, self.states)
         self._tape, self.nodes = scope.tape, scope.tape.nodes
         self._initial = [scope.initial(name) for name in self.states]
         self._exact = scope.running()
@@ -33,20 +56,20 @@ class Plan:
         self.rates += [self._tape.number(0)] * (len(self.states) - len(self.rates))
         self._integrals: dict[sympy.Expr, int] = {}
         triggers = [self._trigger(event) for event in model.events]
-        self.series = {name: self._output(wanted) for name, wanted in request.series.items()}
-        at_end = {name: measure for name, measure in request.measures.items() if "peak" not in measure.kind}
+        self.series = {name: self._output(wanted) for name, wanted in question.series}
+        at_end = {name: measure for name, measure in question.measures if "peak" not in measure.kind}
         self.finals = {name: self._output(measure) for name, measure in at_end.items()}
-        self.peaks, watched = self._peak_rows({n: m for n, m in request.measures.items() if n not in at_end})
+        self.peaks, watched = self._peak_rows({n: m for n, m in question.measures if n not in at_end})
         leaves = (self.nodes[place] for place in needed(self.nodes, self.series.values()))
         self.recorded = [node[1] for node in leaves if node[0] == "state"]
-        landmarks = self._lower.landmarks + self._exact.landmarks if request.step is None else []
+        landmarks = self._lower.landmarks + self._exact.landmarks if not self.fixed_step else []
         self.system, self._inputs = extract(self._tape, len(model.equations), self.rates, watched, triggers, landmarks)
         self._defaults = scope.defaults([*self._inputs, *self._initial, *self.series.values(), *self.finals.values()])
 
     @cached_property
     def with_ramps(self) -> "Plan":
         """The same plan for runs that slide along a threshold."""
-        return Plan(self.request, self._varied, ramps=True)
+        return Plan(self._question, ramps=True)
 
     def starting_rows(self, values: Mapping[str, Array]) -> list[Array]:
         """The system's inputs, then its initial state."""
@@ -62,7 +85,7 @@ class Plan:
     def _population(self) -> int:
         """The largest initial value, or 1 if all are zero."""
         tape = self._tape
-        largest = reduce(tape.larger, self._initial[: len(self.request.model.equations)])
+        largest = reduce(tape.larger, self._initial[: len(self.model.equations)])
         return tape.apply("pick", tape.apply("sign", largest), tape.number(1), tape.number(1), largest)
 
     def _output(self, wanted: sympy.Expr | Measure) -> int:
@@ -101,7 +124,7 @@ class Plan:
     def _band(self, equality: sympy.Eq) -> sympy.Basic:
         """A float can cross a value without ever having it, so `when I == 100` waits for a narrow band."""
         gap = equality.lhs - equality.rhs
-        cycles = self.request.model.expand(gap).atoms(sympy.Mod, sympy.sin, sympy.cos)
+        cycles = self.model.expand(gap).atoms(sympy.Mod, sympy.sin, sympy.cos)
         sizes = [*sympy.Add.make_args(gap), *(cycle.args[0] for cycle in cycles if cycle.has(TIME))]
         width = EQUAL_WITHIN * sympy.Add(*(sympy.Abs(size, evaluate=False) for size in sizes))
         return sympy.And(gap <= width, gap >= -width)

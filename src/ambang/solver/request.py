@@ -35,7 +35,7 @@ class Measure:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Runs of `model` from t = 0 to `until`. It can be pickled, and is quickest when kept and used again.
+    """Runs of `model` from t = 0 to `until`. It can be pickled.
 
     `series` are wanted at each of `times` (ascending, from 0 to `until`): an expression, or
     `Measure("cumulative", rate)` for its integral since t = 0. `measures` keep no trajectory.

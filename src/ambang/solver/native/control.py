@@ -17,16 +17,21 @@ BIRTH = 1e-11
 """The length of step, as a share of the run, at which a state that is leaving zero is excused."""
 PACE_STEPS, PACE_SHARE = 500_000, 0.02
 """So many steps must cover this share of the run."""
+STOP_COST, CUT_COST = 20, 100
+"""How many steps it counts as to find a stop in time, and one on the state."""
 NEGLIGIBLE, SINKING, FLOOR = TINY * 1e-10, TINY * 1e-5, TINY * 1e-15
 """An error that never matters; the size below which a falling state is given up; the size at which it is then held."""
 
 
 class Method(Protocol):
-    """An adaptive step. `attempt` fills the frame's `y_next`, `slope_next`, `error` and `curve`."""
+    """An adaptive step. `attempt` fills the frame's `y_next`, `slope_next` and `error`."""
 
     error_order: int
 
     def attempt(self, t: Value, h: Value, t_next: Value) -> None: ...
+
+    def draw(self, i: Value, h: Value) -> None:
+        """Fills the frame's `curve` for one state."""
 
     def memory_of_errors(self, index: Value, h: Value) -> Value:
         """For how long an error in a rate piles up in its state during one step."""
@@ -37,7 +42,7 @@ class Method(Protocol):
 
 class AdaptiveSteps:
     def __init__(self, frame: Frame, method: Method) -> None:
-        self._frame, self._method = frame, method
+        self._frame, self.method = frame, method
         self._h, self._rejections, self._just_rejected, self._checkpoint, self._next_check = (
             frame.allocate(1) for _ in range(5)
         )
@@ -53,24 +58,26 @@ class AdaptiveSteps:
     def attempt(self, t: Value, t_next: Value, cut_short: Value) -> tuple[Value, Value, Value]:
         """Tries a step. Gives the lanes that accept it, those that are stuck, and those whose state was adjusted."""
         frame, code, h = self._frame, self._frame.code, t_next - t
-        self._method.attempt(t, h, t_next)
+        self.method.attempt(t, h, t_next)
         error, adjusted = code.variable(self._error()), code.variable(False)
         long_run = frame.summary["steps"][0] > EASY_STEPS
         careful = frame.running() & (long_run | (self._rejections[0] > EASY_REJECTIONS))
         with code.when(careful):
             error.set(self._forgiving_error(t, h), careful)
             accepted = careful & (error.now <= 1)
-            self._method.review(accepted, t, h)
+            self.method.review(accepted, t, h)
             adjusted.set(self._hold_above_underflow(accepted))
             self._check_pace(t)
         good = error.now <= 1
         self._resize(h, error.now, good, cut_short)
         return good & frame.running(), ~good & frame.running() & (h <= shortest_step(t)), adjusted.now
 
-    def note_cut(self, length: Value, mask: Value) -> None:
-        """A long step's curve may set out in the wrong direction, and flip a switch straight back."""
-        h = self._h[0]
-        self._h.put(0, mask, (10 * length).at_least(h / 10).at_most(h))
+    def note_stop(self, length: Value, arrived: Value, cut: Value) -> None:
+        """Shortens the step after a cut: a long one's curve may set out the wrong way, and flip a switch back."""
+        frame, h = self._frame, self._h[0]
+        if frame.system.switches or frame.system.triggers:
+            self._h.put(0, cut, (10 * length).at_least(h / 10).at_most(h))
+            self._next_check[0] = self._next_check[0] - cut.where(CUT_COST, arrived.where(STOP_COST, 0))
 
     def _ratio(self, i: Value, allowance: Value | float) -> Value:
         frame = self._frame
@@ -82,9 +89,10 @@ class AdaptiveSteps:
         frame = self._frame
         worst, poison = frame.code.variable(0.0), frame.code.variable(0.0)
         with frame.each_state() as i:
-            worst.set(self._ratio(i, NEGLIGIBLE).at_least(worst.now))
-            poison.set((frame.y_next[i] + frame.error[i]).times_plus(0, poison.now))
-        return worst.now + poison.now
+            ratio = self._ratio(i, NEGLIGIBLE)
+            worst.set(ratio.at_least(worst.now))
+            poison.set(ratio.times_plus(frame.y_next[i], poison.now))
+        return poison.now.times_plus(0, worst.now)
 
     def _forgiving_error(self, t: Value, h: Value) -> Value:
         frame = self._frame
@@ -93,7 +101,7 @@ class AdaptiveSteps:
         newborn_below = (h <= BIRTH * frame.setting("until")).where(1e-9 * frame.largest(frame.y_next), 0)
         worst, poison = frame.code.variable(0.0), frame.code.variable(0.0)
         with frame.each_state() as i:
-            noise = 4 * EPSILON * self._noise[i] * self._method.memory_of_errors(i, h)
+            noise = 4 * EPSILON * self._noise[i] * self.method.memory_of_errors(i, h)
             size = abs(frame.y_next[i])
             newborn = (size < newborn_below) & (size > 1.01 * abs(frame.y[i]))
             reviving = (self._sunk[i] > 0) & (frame.slope_next[i] / frame.y_next[i] > 0)
@@ -128,7 +136,7 @@ class AdaptiveSteps:
 
     def _resize(self, h: Value, error: Value, good: Value, cut_short: Value) -> None:
         most = (self._just_rejected[0] > 0).where(1, 6)
-        factor = (0.87 * _inverse_root(error.at_most(1e30), self._method.error_order)).at_least(0.1).at_most(most)
+        factor = (0.87 * _inverse_root(error.at_most(1e30), self.method.error_order)).at_least(0.1).at_most(most)
         proposal = (h * factor).at_most(self._frame.setting("until") / 8)
         self._h[0] = (good & cut_short & (factor >= 1)).where(proposal.at_least(self._h[0]), proposal)
         self._just_rejected[0] = rejected = good.where(0, 1)
@@ -139,12 +147,12 @@ class FixedSteps:
     """Steps that end on the multiples of `step`."""
 
     def __init__(self, frame: Frame, method: RungeKutta) -> None:
-        self._frame, self._method = frame, method
+        self._frame, self.method = frame, method
 
     def begin(self) -> None:
         """A fixed step needs no first guess."""
 
-    def note_cut(self, length: Value, mask: Value) -> None:
+    def note_stop(self, length: Value, arrived: Value, cut: Value) -> None:
         """The next step just goes on to the next multiple."""
 
     def reach(self, t: Value) -> Value:
@@ -153,7 +161,7 @@ class FixedSteps:
 
     def attempt(self, t: Value, t_next: Value, cut_short: Value) -> tuple[Value, Value, Value]:
         frame = self._frame
-        self._method.attempt(t, t_next - t, t_next)
+        self.method.attempt(t, t_next - t, t_next)
         good, nowhere = frame.code.variable(True), frame.code.constant(False, "i1")
         with frame.each_state() as i:
             good.set(good.now & frame.y_next[i].finite() & frame.slope_next[i].finite())

@@ -4,7 +4,6 @@ import math
 from typing import Literal
 
 from ambang.solver.native.control import AdaptiveSteps, FixedSteps, shortest_step
-from ambang.solver.native.dormand_prince import DormandPrince
 from ambang.solver.native.events import Events
 from ambang.solver.native.extremes import Extremes
 from ambang.solver.native.frame import POINTERS, SAME_TIME, SUMMARY, Frame
@@ -13,6 +12,7 @@ from ambang.solver.native.recording import Recording
 from ambang.solver.native.rodas import Rodas
 from ambang.solver.native.runge_kutta import RungeKutta
 from ambang.solver.native.switches import Switches
+from ambang.solver.native.tsitouras import Tsitouras
 from ambang.solver.system import Status, System
 
 MethodName = Literal["explicit", "stiff", "rk4"]
@@ -30,11 +30,11 @@ class Driver:
         if method == "rk4":
             self._steps = FixedSteps(frame, RungeKutta(frame))
         else:
-            self._steps = AdaptiveSteps(frame, Rodas(frame) if method == "stiff" else DormandPrince(frame))
+            self._steps = AdaptiveSteps(frame, Rodas(frame) if method == "stiff" else Tsitouras(frame))
         self._switches = Switches(frame)
         self._events = Events(frame, self._switches)
         self._recording, self._extremes = Recording(frame), Extremes(frame)
-        self._time, self._span, code = frame.summary["time"], frame.allocate(3), frame.code
+        self._time, self._span, code = frame.summary["time"], frame.allocate(4), frame.code
         with code.function(ENTRY, POINTERS), code.each(frame.count("blocks")) as block:
             self._begin(block)
             self._integrate(block * lanes)
@@ -84,7 +84,8 @@ class Driver:
         stop, wanted = self._events.next_stop(), self._steps.reach(t)
         end = code.variable(wanted.at_most(stop))
         accepted, stuck, adjusted = self._steps.attempt(t, end.now, stop < wanted)
-        explained = code.variable(False)
+        explained, dips = code.variable(False), accepted & self._extremes.may_dip(end.now - t)
+        self._draw(end.now - t, dips)
         with code.when(stuck):
             end.set((t + HOP * shortest_step(t)).at_most(stop), stuck)
             explained.set(self._hop(stuck, end.now - t))
@@ -92,18 +93,27 @@ class Driver:
         if frame.system.state_switches:
             t_next, cut = self._switches.cut_step(t, end.now, moved)
             end.set(t_next)
-            self._steps.note_cut(t_next - t, cut)
         t_next = end.now
         arrived = cut | explained.now | (t_next >= stop)
         frame.stop(stuck & ~arrived, Status.STUCK)
         moved = moved & frame.running()
+        self._steps.note_stop(t_next - t, moved & arrived, cut)
         self._recording.record(first_run, t, t_next - t, moved.where(t_next * (1 - SAME_TIME), -math.inf))
-        self._observe(t, t_next, moved)
+        self._observe(t, t_next, moved, moved & dips)
         with frame.each_state() as i:
             frame.y.put(i, moved, frame.y_next[i])
             frame.slope.put(i, moved, frame.slope_next[i])
         self._time.put(0, moved, t_next)
         return moved & (arrived | adjusted)
+
+    def _draw(self, h: Value, dips: Value) -> None:
+        """Works out the step's curve, for the states that are asked for or else for all."""
+        frame, code = self.frame, self.frame.code
+        asked = frame.count("recorded") + frame.count("peaks")
+        everything = dips.any() | (asked >= frame.size) | bool(frame.system.state_switches or frame.system.watched)
+        with code.each(everything.where(asked.like(frame.size), asked)) as k:
+            row = Memory(code, "%rows", "i64", 0)[everything.where(k.like(0), k)]
+            self._steps.method.draw(everything.where(k, row), h)
 
     def _hop(self, stuck: Value, h: Value) -> Value:
         """An Euler step over the last instant before a rate stops being defined, as that of -sqrt(S) does at S = 0.
@@ -123,15 +133,16 @@ class Driver:
                 power.put(i, stuck, value)
         return emptied.now
 
-    def _observe(self, t: Value, t_next: Value, mask: Value) -> None:
+    def _observe(self, t: Value, t_next: Value, mask: Value, dips: Value) -> None:
         code, pointers = self.frame.code, ["%work", "%counts", "%rows"]
-        self._span[0], self._span[1], self._span[2] = t, t_next, mask.where(1, 0)
-        if not code.defines("observe"):
-            with code.function("observe", pointers):
-                span = self._span[0], self._span[1], self._span[2] > 0
-                self._extremes.watch(*span)
-                self._extremes.note_negative(*span)
-        code.run("observe", pointers)
+        with code.when(dips.any() | (self.frame.count("peaks") > 0)):
+            for at, value in enumerate((t, t_next, mask.where(1, 0), dips.where(1, 0))):
+                self._span[at] = value
+            if not code.defines("observe"):
+                with code.function("observe", pointers):
+                    self._extremes.watch(self._span[0], self._span[1], self._span[2] > 0)
+                    self._extremes.note_negative(self._span[0], self._span[1], self._span[3] > 0)
+            code.run("observe", pointers)
 
     def _close(self, first_run: Value) -> None:
         """Shows the last state, which is after any event at the very end, as a step of no length."""
@@ -141,7 +152,7 @@ class Driver:
             frame.y_next[i] = last = frame.y[i]
             frame.set_curve(i, last, last, last.like(0), last.like(0))
         self._recording.record(first_run, t, t.like(1), finished.where(math.inf, -math.inf))
-        self._observe(t, t, finished)
+        self._observe(t, t, finished, finished)
 
     def _store(self, block: Value) -> None:
         frame, code, peaks = self.frame, self.frame.code, self.frame.count("peaks")

@@ -33,7 +33,9 @@ class Events:
         point = frame.point(zero, frame.y, frozen=False)
         for at, trigger in reversed(list(enumerate(self._triggers))):
             if trigger.condition is None:
-                self._marks[at] = self._due(at, trigger, point, zero, -1e-12 * frame.setting("until"), frame.running())
+                self._marks[at] = self._due(
+                    at, trigger, point, zero, -1e-12 * frame.setting("until") - 1e-300, frame.running()
+                )
             else:
                 self._marks[at] = holds = point(trigger.condition)
                 frame.summary["unfired"].put(0, holds > 0, at + 1)

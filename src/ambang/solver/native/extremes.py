@@ -75,15 +75,24 @@ class Extremes:
                 offer(horner(curve, x), t + x * (t_next - t), turns)
         offer(horner(curve, t.like(1)), t_next, mask)
 
+    def may_dip(self, h: Value) -> Value:
+        """Where a step may have gone below zero. A curve that dips and comes back lies above its first tangent."""
+        frame = self._frame
+        lowest = frame.code.variable(0.0)
+        with frame.code.each(frame.system.compartments) as i:
+            lowest.set(
+                frame.slope[i]
+                .times_plus(h, frame.y[i])
+                .at_most(frame.y[i])
+                .at_most(frame.y_next[i])
+                .at_most(lowest.now)
+            )
+        return (lowest.now < 0) & frame.summary["negative"][0].equals(0)
+
     def note_negative(self, t: Value, t_next: Value, mask: Value) -> None:
         """Notes the first compartment that is below zero by more than rounding explains, and when it got there."""
         frame, code, summary = self._frame, self._frame.code, self._frame.summary
-        lowest = code.variable(0.0)
-        with code.each(frame.system.compartments) as i:
-            # A curve that dips below zero and comes back lies above its first tangent.
-            tangent = frame.y[i] + frame.curve[1][i].at_most(0)
-            lowest.set(frame.y_next[i].at_most(tangent).at_most(lowest.now))
-        fresh = mask & (lowest.now < 0) & summary["negative"][0].equals(0)
+        fresh = mask & summary["negative"][0].equals(0)
         with code.when(fresh):
             rounding, earliest = 1e-13 * frame.largest(frame.y), code.variable(math.inf)
             with code.each(frame.system.compartments) as i:

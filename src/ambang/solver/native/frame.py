@@ -26,14 +26,14 @@ class Frame:
 
     def __init__(self, system: System, lanes: int) -> None:
         self.system, self.code, self.size, self.rows = system, Code(lanes), len(system.rates), 0
+        self.curve = [self.allocate(self.size + len(system.watched)) for _ in range(DEGREE + 1)]
+        self.summary = {name: self.allocate(1) for name in SUMMARY}
+        self._settings = {name: self.allocate(1) for name in SETTINGS}
         self._clock = self.allocate(1)
         self.inputs, self.modes = self.allocate(system.inputs), self.allocate(len(system.switches))
         self.y, self.slope, self.y_next, self.slope_next, self.error, self.stage = (
             self.allocate(self.size) for _ in range(6)
         )
-        self.curve = [self.allocate(self.size + len(system.watched)) for _ in range(DEGREE + 1)]
-        self.summary = {name: self.allocate(1) for name in SUMMARY}
-        self._settings = {name: self.allocate(1) for name in SETTINGS}
 
     def allocate(self, rows: int) -> Memory:
         self.rows += rows

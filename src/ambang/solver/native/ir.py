@@ -162,7 +162,9 @@ class Memory:
 
     def put(self, index: Value | int, mask: Value, value: Operand) -> None:
         """Changes only the lanes of `mask`."""
-        self[index] = mask.where(value, self[index])
+        old = self[index]
+        # The freeze keeps LLVM from choosing a masked store, which is very slow on some processors.
+        self[index] = mask.where(value, self.code.value(f"freeze {old}", old.kind, old.lanes))
 
     def view(self, index: Value | int, lanes: int) -> Memory:
         """The memory from `index` on, read as items of another width."""
@@ -224,9 +226,12 @@ class Code:
             return Variable(first)
         return Variable(self.constant(first, "i1" if isinstance(first, bool) else "double"))
 
+    def declare(self, name: str, result: str, arguments: list[str]) -> None:
+        self._finished.setdefault(name, f"declare {result} @{name}({', '.join(arguments)})")
+
     def call(self, name: str, first: Value, *rest: Value) -> Value:
         """A function from outside whose result has the type of its arguments."""
-        self._finished.setdefault(name, f"declare {first.type} @{name}({', '.join([first.type] * (1 + len(rest)))})")
+        self.declare(name, first.type, [first.type] * (1 + len(rest)))
         return self.value(f"call {first.type} @{name}({', '.join(map(str, (first, *rest)))})", first.kind, first.lanes)
 
     def run(self, name: str, pointers: Iterable[str]) -> None:

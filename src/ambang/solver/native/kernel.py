@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ambang.solver.native.driver import ENTRY, Driver, MethodName
 from ambang.solver.native.frame import POINTERS, SUMMARY
 from ambang.solver.native.machine import NativeFunction
-from ambang.solver.native.recording import SPAN
 from ambang.solver.system import System
 from ambang.solver.tape import Array
 
@@ -42,7 +41,7 @@ class Kernel:
     def run(self, job: Job, starts: Sequence[Array], series: Array) -> Array:
         """Fills `series` (recorded x runs x times), and gives the rows of `SUMMARY`, last states and peaks by run."""
         lanes, (recorded, runs, length), size = self._lanes, series.shape, len(self._system.rates)
-        rows = np.array([*job.recorded, *job.peaks], dtype=np.int64)
+        rows = np.array([*job.recorded, *job.peaks, 0], dtype=np.int64)
         # Compiled code checks no index, so every size is checked here.
         fits = (recorded, length, len(starts)) == (len(job.recorded), job.times.size, self._system.inputs + size)
         limit = size + len(self._system.watched)
@@ -59,7 +58,7 @@ class Kernel:
             np.ascontiguousarray(packed.reshape(len(starts), blocks, lanes).transpose(1, 0, 2)),
             ends,
             series,
-            np.concatenate([job.times, np.full(SPAN, np.inf)]),
+            np.ascontiguousarray(job.times, dtype=np.float64),
             np.array([runs, blocks, length, recorded, len(job.peaks), series.strides[0] // 8], dtype=np.int64),
             np.array([job.until, job.rtol, job.step], dtype=np.float64),
             rows,

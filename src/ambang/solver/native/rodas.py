@@ -8,6 +8,7 @@ from ambang.solver.native.arithmetic import Point
 from ambang.solver.native.frame import Frame, derivative, horner
 from ambang.solver.native.ir import Memory, Value, combine
 
+SPAN = 8
 GAMMA = 0.25
 NODES = (0, 0.386, 0.21, 0.63, 1, 1)
 DRIFTS = (0.25, -0.1043, 0.1035, -0.0362, 0, 0)
@@ -63,6 +64,9 @@ class Rodas:
             frame.set_curve(i, frame.y[i], end, *(combine(weights, (x[i] for x in u)) for weights in DENSE))
         frame.rates(t_next, frame.y_next, frame.slope_next)
         self._estimate_error(t, h)
+
+    def draw(self, i: Value, h: Value) -> None:
+        """The error test has needed the whole curve already."""
 
     def memory_of_errors(self, index: Value, h: Value) -> Value:
         return (1 / self._decay[index]).at_most(h)
@@ -130,5 +134,14 @@ class Rodas:
 
     def _eliminate(self, target: Memory, column: Memory, k: Value, start: Value | int, stop: Value | int) -> None:
         code, factor = self._frame.code, -target[k]
-        with code.when(~factor.equals(0)), code.each(stop, start) as i:
-            target[i] = column[i].times_plus(factor, target[i])
+        with code.when(~factor.equals(0)):
+            if code.lanes == 1:
+                # A large system has one run to a block, so its vectors run down the column instead.
+                first, spans = k.like(start), (k.like(stop) - start).binary("sdiv", SPAN)
+                wide_target, wide_column = target.view(first, SPAN), column.view(first, SPAN)
+                wide_factor = factor.cast("bitcast", "double", 0).spread(SPAN)
+                with code.each(spans) as i:
+                    wide_target[i] = wide_column[i].times_plus(wide_factor, wide_target[i])
+                start = first + spans * SPAN
+            with code.each(stop, start) as i:
+                target[i] = column[i].times_plus(factor, target[i])

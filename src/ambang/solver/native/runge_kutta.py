@@ -18,7 +18,9 @@ class RungeKutta:
         with frame.each_state() as i:
             frame.y_next[i] = frame.y[i] + h / 6 * combine((1, 2, 2, 1), (slope[i] for slope in k))
         frame.rates(t_next, frame.y_next, frame.slope_next)
-        with frame.each_state() as i:
-            start, end = frame.y[i], frame.y_next[i]
-            bend = h * frame.slope[i] - (end - start)
-            frame.set_curve(i, start, end, bend, end - start - h * frame.slope_next[i] - bend)
+
+    def draw(self, i: Value, h: Value) -> None:
+        frame = self._frame
+        start, end = frame.y[i], frame.y_next[i]
+        bend = h * frame.slope[i] - (end - start)
+        frame.set_curve(i, start, end, bend, end - start - h * frame.slope_next[i] - bend)

@@ -1,31 +1,39 @@
-"""The explicit pair of orders 5 and 4 of Dormand and Prince, with its dense output of order 4.
+"""The explicit Runge-Kutta pair of orders 5 and 4 of Tsitouras, with its dense output of order 4.
 
-Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, II.5 and II.6; the stiffness test is in
-volume II, IV.2.
+Tsitouras, Computers and Mathematics with Applications 62 (2011) 770. The stiffness test is that of Hairer and
+Wanner, Solving Ordinary Differential Equations II, IV.2.
 """
 
 from ambang.solver.native.frame import Frame
 from ambang.solver.native.ir import Value, combine
 from ambang.solver.system import TINY, Status
 
-NODES = (1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
+NODES = (0.161, 0.327, 0.9, 0.9800255409045097, 1, 1)
 STAGES = (
-    (1 / 5,),
-    (3 / 40, 9 / 40),
-    (44 / 45, -56 / 15, 32 / 9),
-    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
-    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
-    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
+    (0.161,),
+    (-0.008480655492356989, 0.335480655492357),
+    (2.8971530571054935, -6.359448489975075, 4.3622954328695815),
+    (5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525),
+    (5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383),
+    (0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774),
 )
-ERROR = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+ERROR = (
+    -0.001780011052225777,
+    -0.0008164344596567469,
+    0.007880878010261995,
+    -0.1447110071732629,
+    0.5823571654525552,
+    -0.45808210592918697,
+    1 / 66,
+)
 DENSE = (
-    -12715105075 / 11282082432,
-    0,
-    87487479700 / 32700410799,
-    -10690763975 / 1880347072,
-    701980252875 / 199316789632,
-    -1453857185 / 822651844,
-    69997945 / 29380423,
+    -1.0530884977290216,
+    0.1017,
+    2.490627285651253,
+    -16.548102889244902,
+    47.37952196281928,
+    -34.87065786149661,
+    2.5,
 )
 
 STIFF_STEPS = 100
@@ -34,7 +42,7 @@ STEPS_TO_GO = 3000
 """...and more than this many are still to come; more for a large model, whose implicit steps cost more."""
 
 
-class DormandPrince:
+class Tsitouras:
     error_order = 5
 
     def __init__(self, frame: Frame) -> None:
@@ -50,10 +58,13 @@ class DormandPrince:
                 state[i] = combine(weights, (earlier[i] for earlier in k)).times_plus(h, frame.y[i])
             frame.rates(t_next if node == 1 else t + node * h, state, slope)
         with frame.each_state() as i:
-            slopes, start, end = [slope[i] for slope in k], frame.y[i], frame.y_next[i]
-            frame.error[i] = h * combine(ERROR, slopes)
-            bend = h * slopes[0] - (end - start)
-            frame.set_curve(i, start, end, bend, end - start - h * slopes[-1] - bend, h * combine(DENSE, slopes))
+            frame.error[i] = h * combine(ERROR, (slope[i] for slope in k))
+
+    def draw(self, i: Value, h: Value) -> None:
+        frame = self._frame
+        slopes, start, end = [slope[i] for slope in self._k], frame.y[i], frame.y_next[i]
+        bend = h * slopes[0] - (end - start)
+        frame.set_curve(i, start, end, bend, end - start - h * slopes[-1] - bend, h * combine(DENSE, slopes))
 
     def memory_of_errors(self, index: Value, h: Value) -> Value:
         return h
