@@ -91,10 +91,8 @@ def loosest(make, problem):
 
 
 def judged(label, figure, target, *, at_most=False):
-    met = figure <= target if at_most else figure >= target
-    print(
-        f"  {label}: {figure:.3g} (target {'at most' if at_most else 'at least'} {target}: {'met' if met else 'MISSED'})"
-    )
+    met, bound = (figure <= target, "at most") if at_most else (figure >= target, "at least")
+    print(f"  {label}: {figure:.3g} (target {bound} {target}: {'met' if met else 'MISSED'})")
     return met
 
 
@@ -115,7 +113,8 @@ def race(problem, targets, runs=RUNS):
             continue
         ratio = costs[name] / costs["Ambang"]
         print(f"  {name:14} {costs[name] * 1e6:9.2f} us a solve  rtol {rtol:.1e}  error {error:.1e}  ratio {ratio:.1f}")
-    return all([judged(name, costs[name] / costs["Ambang"], targets[name]) for name in targets if name in costs])
+    verdicts = [judged(name, costs[name] / costs["Ambang"], targets[name]) for name in targets if name in costs]
+    return all(verdicts)
 
 
 def cores():
@@ -158,7 +157,7 @@ def sweep_of_peaks(runs):
     request = Request(problem.model, 365, measures={"peak": Measure("peak", sympy.Symbol("i"))})
     values = {"beta": problem.values(runs)}
     solve(request, {"beta": values["beta"][:8]})
-    return best_time(lambda: solve(request, values, workers=1), budget=8)
+    return best_time(lambda: solve(request, values, workers=1), budget=4)
 
 
 def scale():

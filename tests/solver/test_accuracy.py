@@ -10,8 +10,8 @@ from scipy.linalg import expm
 from scipy.stats import poisson
 
 from ambang import parse, simulate
-from ambang.solver.ensemble import ensemble
 from ambang.solver.batch import Request, solve
+from ambang.solver.ensemble import ensemble
 from ambang.solver.native import machine
 from ambang.solver.native.kernel import Job, Kernel
 from ambang.solver.plan import plan_for

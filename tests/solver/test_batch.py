@@ -10,9 +10,9 @@ import pytest
 import sympy
 
 from ambang import InputError, parse, simulate
-from ambang.solver.ensemble import ensemble
 from ambang.solver import batch as batch_module
 from ambang.solver.batch import Measure, Request, evaluate, join, solve
+from ambang.solver.ensemble import ensemble
 from ambang.solver.native.kernel import compile_kernel
 
 SIR = """

@@ -73,8 +73,7 @@ def solve(
     columns, runs = checked_values({} if values is None else values)
     plan, workers = plan_for(request, columns), worker_count(workers)
     filler = _Filler(request, plan, columns, runs)
-    numbers = (len(plan.recorded) + len(plan.series)) * filler.job.times.size + 4 * len(plan.nodes)
-    size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // numbers, 8 * -(-runs // (8 * workers))))
+    size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // filler.numbers_per_run, 8 * -(-runs // (8 * workers))))
     parts = (slice(start, min(start + size, runs)) for start in range(0, runs, size))
     found = share_out(filler.fill, parts, workers, progress, lambda: filler.job.halt.fill(1))
     return replace(filler.batch, findings=merge(finding for chunk in found for finding in chunk))
@@ -118,8 +117,12 @@ class _Filler:
             raise InputError(Diagnostic("too-large", message, _("Ask for fewer runs, times or outputs.")))
         self._request, self._plan, self._columns = request, plan, columns
         self._series = np.empty((len(kept), runs, length))
-        self._direct = [plan.nodes[place] for place in kept.values()] == [("state", row) for row in plan.recorded]
-        """Whether the series are just the recorded states, which the solver can then write in place."""
+        wanted, recorded = [plan.nodes[place] for place in kept.values()], [("state", row) for row in plan.recorded]
+        self._in_place = not request.loss and wanted == recorded
+        """Whether the series are just the recorded states, which the solver can then write where they belong."""
+        self.numbers_per_run = (
+            4 * len(plan.nodes) + (0 if self._in_place else len(recorded) + len(plan.series)) * length
+        )
         self.batch = Batch(
             dict(zip(kept, self._series, strict=True)),
             {name: np.empty(runs) for name in request.measures},
@@ -133,13 +136,14 @@ class _Filler:
     def fill(self, part: slice) -> list[Finding]:
         plan, runs = self._plan, part.stop - part.start
         values = {name: np.array(column[part]) for name, column in self._columns.items()}
-        in_place = self._direct and not self._request.loss
+        in_place = self._in_place
         recorded = self._series[:, part] if in_place else np.empty((len(plan.recorded), runs, self.job.times.size))
         ending = integrate(plan, self.job, values, recorded)
         if self.job.halt[0]:
             return []
         self.batch.failed[part], self.batch.stiff[part] = (failed := ending.failed), ending.stiff
-        recorded[:, failed] = np.nan
+        if failed.any():
+            recorded[:, failed] = np.nan
         outputs = [] if in_place else self._fill_series(part, values, recorded, failed)
         findings = findings_of(plan, ending, values, part.start)
         for name, output in [*outputs, *self._fill_measures(part, values, ending)]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ class Ending:
 
     @property
     def failed(self) -> Mask:
-        return np.not_equal(self.summary["status"], Status.FINISHED)
+        return np.not_equal(self.summary["status"], Status.FINISHED.value)
 
 
 def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array) -> Ending:
@@ -38,7 +39,7 @@ def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array
     ends = kernel_for(plan.system, method).run(job, plan.starting_rows(values), recorded)
 
     def retry(causes: list[Status], *, ramps: bool) -> Mask:
-        chosen = np.any([ends[0] == cause for cause in causes], axis=0) & (method == "explicit")
+        chosen = reduce(np.logical_or, [ends[0] == cause.value for cause in causes]) & (method == "explicit")
         if chosen.any() and not job.halt[0]:
             other, rtol = (plan.with_ramps, min(job.rtol, LAYER / 100)) if ramps else (plan, job.rtol)
             again = np.empty((len(recorded), int(chosen.sum()), job.times.size))

@@ -137,7 +137,7 @@ class _Run:
             speed = np.nan_to_num(abs(rates) / (abs(state) + 1e-9 * abs(state).max() + TINY))
         index = int(abs(state).argmax() if abs(state).max() > 1e150 else speed.argmax())
         growing = np.sign(rates[index]) == np.sign(state[index])
-        fast = self._plan.fixed_step or speed[index] * self._time > 1e6
+        fast = self._plan.fixed_step or float(speed[index]) * self._time > 1e6
         if abs(state[index]) > 1e150 or (status == Status.STUCK and defined.all() and growing and fast):
             hint = _("Check the signs in its equation, and look for a divisor that reaches zero.")
             return index, _("'{name}' grows without bound near t = {time:.6g}."), hint

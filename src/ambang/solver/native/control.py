@@ -24,11 +24,13 @@ NEGLIGIBLE, SINKING, FLOOR = TINY * 1e-10, TINY * 1e-5, TINY * 1e-15
 
 
 class Method(Protocol):
-    """An adaptive step. `attempt` fills the frame's `y_next`, `slope_next` and `error`."""
+    """An adaptive step. `attempt` fills the frame's `y_next` and `slope_next`."""
 
     error_order: int
 
     def attempt(self, t: Value, h: Value, t_next: Value) -> None: ...
+
+    def error(self, i: Value, h: Value) -> Value: ...
 
     def draw(self, i: Value, h: Value) -> None:
         """Fills the frame's `curve` for one state."""
@@ -59,7 +61,7 @@ class AdaptiveSteps:
         """Tries a step. Gives the lanes that accept it, those that are stuck, and those whose state was adjusted."""
         frame, code, h = self._frame, self._frame.code, t_next - t
         self.method.attempt(t, h, t_next)
-        error, adjusted = code.variable(self._error()), code.variable(False)
+        error, adjusted = code.variable(self._error(h)), code.variable(False)
         long_run = frame.summary["steps"][0] > EASY_STEPS
         careful = frame.running() & (long_run | (self._rejections[0] > EASY_REJECTIONS))
         with code.when(careful):
@@ -79,17 +81,17 @@ class AdaptiveSteps:
             self._h.put(0, cut, (10 * length).at_least(h / 10).at_most(h))
             self._next_check[0] = self._next_check[0] - cut.where(CUT_COST, arrived.where(STOP_COST, 0))
 
-    def _ratio(self, i: Value, allowance: Value | float) -> Value:
+    def _ratio(self, i: Value, h: Value, allowance: Value | float) -> Value:
         frame = self._frame
         size = abs(frame.y[i]).at_least(abs(frame.y_next[i]))
-        return abs(frame.error[i]) / size.times_plus(frame.setting("rtol"), allowance)
+        return abs(self.method.error(i, h)) / size.times_plus(frame.setting("rtol"), allowance)
 
-    def _error(self) -> Value:
+    def _error(self, h: Value) -> Value:
         """The largest error in units of the tolerance; NaN if anything is not finite."""
         frame = self._frame
         worst, poison = frame.code.variable(0.0), frame.code.variable(0.0)
         with frame.each_state() as i:
-            ratio = self._ratio(i, NEGLIGIBLE)
+            ratio = self._ratio(i, h, NEGLIGIBLE)
             worst.set(ratio.at_least(worst.now))
             poison.set(ratio.times_plus(frame.y_next[i], poison.now))
         return poison.now.times_plus(0, worst.now)
@@ -105,10 +107,10 @@ class AdaptiveSteps:
             size = abs(frame.y_next[i])
             newborn = (size < newborn_below) & (size > 1.01 * abs(frame.y[i]))
             reviving = (self._sunk[i] > 0) & (frame.slope_next[i] / frame.y_next[i] > 0)
-            ratio = self._ratio(i, noise.finite().where(noise, 0) + reviving.where(FLOOR * 1e-4, NEGLIGIBLE))
+            ratio = self._ratio(i, h, noise.finite().where(noise, 0) + reviving.where(FLOOR * 1e-4, NEGLIGIBLE))
             worst.set(ratio.at_least(worst.now), ~newborn)
-            poison.set((frame.y_next[i] + frame.error[i]).times_plus(0, poison.now))
-        return worst.now + poison.now
+            poison.set(ratio.times_plus(frame.y_next[i], poison.now))
+        return poison.now.times_plus(0, worst.now)
 
     def _hold_above_underflow(self, accepted: Value) -> Value:
         """Keeps a dying state at `FLOOR`, not at 0, to learn whether it would have grown back by itself."""

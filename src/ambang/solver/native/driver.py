@@ -46,11 +46,11 @@ class Driver:
         with code.each(frame.rows) as row:
             Memory(code, "%work", "double", code.lanes)[row] = 0
         frame.load_settings()
-        starts = Memory(code, "%starts", "double", code.lanes).view(block * (inputs + frame.size), code.lanes)
+        starts, pitch = Memory(code, "%starts", "double", code.lanes).view(block, code.lanes), frame.count("pitch")
         with code.each(inputs) as i:
-            frame.inputs[i] = starts[i]
+            frame.inputs[i] = starts[i * pitch]
         with frame.each_state() as i:
-            frame.y[i] = starts[i + inputs]
+            frame.y[i] = starts[(i + inputs) * pitch]
         with code.each(code.lanes, frame.count("runs") - block * code.lanes) as spare_lane:
             frame.summary["status"].view(0, 0)[spare_lane] = Status.SPARE
         self._steps.begin()
@@ -155,13 +155,12 @@ class Driver:
         self._observe(t, t, finished, finished)
 
     def _store(self, block: Value) -> None:
-        frame, code, peaks = self.frame, self.frame.code, self.frame.count("peaks")
-        rows = 2 * peaks + (len(SUMMARY) + frame.size)
-        ends = Memory(code, "%ends", "double", code.lanes).view(block * rows, code.lanes)
+        frame, code, pitch = self.frame, self.frame.code, self.frame.count("pitch")
+        ends = Memory(code, "%ends", "double", code.lanes).view(block, code.lanes)
         with code.each(len(SUMMARY)) as i:
-            ends[i] = frame.summary[SUMMARY[0]][i]
+            ends[i * pitch] = frame.summary[SUMMARY[0]][i]
         with frame.each_state() as i:
-            ends[i + len(SUMMARY)] = frame.y[i]
-        with code.each(peaks) as k:
-            at = 2 * k + (len(SUMMARY) + frame.size)
-            ends[at], ends[at + 1] = self._extremes.values[k], self._extremes.times[k]
+            ends[(i + len(SUMMARY)) * pitch] = frame.y[i]
+        with code.each(frame.count("peaks")) as k:
+            at = (2 * k + (len(SUMMARY) + frame.size)) * pitch
+            ends[at], ends[at + pitch] = self._extremes.values[k], self._extremes.times[k]

@@ -38,7 +38,8 @@ class Events:
                 )
             else:
                 self._marks[at] = holds = point(trigger.condition)
-                frame.summary["unfired"].put(0, holds > 0, at + 1)
+                for state, value in trigger.changes:
+                    frame.summary["unfired"].put(0, (holds > 0) & ~point(value).equals(frame.y[state]), at + 1)
 
     def settle(self, t: Value, mask: Value) -> None:
         """Brings the lanes of `mask` to their state just after the instant `t`."""

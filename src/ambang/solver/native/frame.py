@@ -15,7 +15,7 @@ SAME_TIME = 16 * EPSILON
 DEGREE = 4
 
 POINTERS = ("%work", "%starts", "%ends", "%series", "%times", "%counts", "%settings", "%rows", "%halt")
-COUNTS = ("runs", "blocks", "times", "recorded", "peaks", "stride")
+COUNTS = ("runs", "blocks", "pitch", "times", "recorded", "peaks", "stride")
 SETTINGS = ("until", "rtol", "step")
 SUMMARY = ("status", "time", "event", "negative_time", "negative", "sank", "revived", "unfired", "steps")
 """The first rows of a run's results. Its last state follows, and then the value and time of each peak."""
@@ -31,9 +31,7 @@ class Frame:
         self._settings = {name: self.allocate(1) for name in SETTINGS}
         self._clock = self.allocate(1)
         self.inputs, self.modes = self.allocate(system.inputs), self.allocate(len(system.switches))
-        self.y, self.slope, self.y_next, self.slope_next, self.error, self.stage = (
-            self.allocate(self.size) for _ in range(6)
-        )
+        self.y, self.slope, self.y_next, self.slope_next, self.stage = (self.allocate(self.size) for _ in range(5))
 
     def allocate(self, rows: int) -> Memory:
         self.rows += rows

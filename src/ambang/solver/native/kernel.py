@@ -48,24 +48,28 @@ class Kernel:
         if not (fits and len(job.peaks) <= limit and (rows < limit).all() and series[:1].flags.c_contiguous):
             raise ValueError("the arrays do not fit the compiled system")
         blocks = -(-runs // lanes)
-        packed = np.empty((len(starts), blocks * lanes))
+        # An odd number of blocks in each row keeps the rows from competing for the same lines of the cache.
+        width = (blocks | 1) * lanes
+        packed = np.empty((len(starts), width))
         for row, values in zip(packed, starts, strict=True):
             row[:runs], row[runs:] = values, values[-1]
         work = np.empty(self._work_rows * lanes + _CACHE_LINE)
-        ends = np.empty((blocks, len(SUMMARY) + size + 2 * len(job.peaks), lanes))
+        ends = np.empty((len(SUMMARY) + size + 2 * len(job.peaks), width))
         arrays = (
             work[-work.ctypes.data % _CACHE_LINE // work.itemsize :],
-            np.ascontiguousarray(packed.reshape(len(starts), blocks, lanes).transpose(1, 0, 2)),
+            packed,
             ends,
             series,
             np.ascontiguousarray(job.times, dtype=np.float64),
-            np.array([runs, blocks, length, recorded, len(job.peaks), series.strides[0] // 8], dtype=np.int64),
+            np.array(
+                [runs, blocks, blocks | 1, length, recorded, len(job.peaks), series.strides[0] // 8], dtype=np.int64
+            ),
             np.array([job.until, job.rtol, job.step], dtype=np.float64),
             rows,
             job.halt,
         )
         self._function.call(*(array.ctypes.data for array in arrays))
-        return ends.transpose(1, 0, 2).reshape(ends.shape[1], -1)[:, :runs].copy()
+        return ends[:, :runs]
 
 
 def kernel_for(system: System, method: MethodName) -> Kernel:

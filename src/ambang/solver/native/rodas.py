@@ -63,7 +63,11 @@ class Rodas:
             frame.y_next[i] = end = frame.stage[i] + u[-1][i]
             frame.set_curve(i, frame.y[i], end, *(combine(weights, (x[i] for x in u)) for weights in DENSE))
         frame.rates(t_next, frame.y_next, frame.slope_next)
-        self._estimate_error(t, h)
+        self._find_defect(t, h)
+
+    def error(self, i: Value, h: Value) -> Value:
+        """NaN also where the rate at the step's end is undefined."""
+        return abs(self._u[-1][i]) + abs(self._defect[i]) + 0 * self._frame.slope_next[i]
 
     def draw(self, i: Value, h: Value) -> None:
         """The error test has needed the whole curve already."""
@@ -74,7 +78,7 @@ class Rodas:
     def review(self, accepted: Value, t: Value, h: Value) -> None:
         """There is no further method to hand a run to."""
 
-    def _estimate_error(self, t: Value, h: Value) -> None:
+    def _find_defect(self, t: Value, h: Value) -> None:
         """A very stiff state is right at the end of any step, so the curve is also tested at its middle."""
         frame, half = self._frame, t.like(0.5)
         frame.interpolate(half, frame.stage)
@@ -82,8 +86,6 @@ class Rodas:
         with frame.each_state() as i:
             self._defect[i] = self._defect[i] - horner(derivative(frame.coefficients(i)), half) / h
         self._solve(self._defect)
-        with frame.each_state() as i:
-            frame.error[i] = abs(self._u[-1][i]) + abs(self._defect[i]) + 0 * frame.slope_next[i]
 
     def _column(self, index: Value | int) -> Memory:
         return self._matrix.view(index * self._frame.size, self._frame.code.lanes)

@@ -57,8 +57,9 @@ class Tsitouras:
             with frame.each_state() as i:
                 state[i] = combine(weights, (earlier[i] for earlier in k)).times_plus(h, frame.y[i])
             frame.rates(t_next if node == 1 else t + node * h, state, slope)
-        with frame.each_state() as i:
-            frame.error[i] = h * combine(ERROR, (slope[i] for slope in k))
+
+    def error(self, i: Value, h: Value) -> Value:
+        return h * combine(ERROR, (slope[i] for slope in self._k))
 
     def draw(self, i: Value, h: Value) -> None:
         frame = self._frame
