@@ -8,6 +8,7 @@ The exit status is 1 when a limit is passed.
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -15,6 +16,8 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+
+import ambang
 
 STUDIES = ("tuberculosis", "diphtheria", "influenza", "covid-two-dose", "vertical-transmission")
 EIGHT_COMPARTMENTS = """
@@ -99,6 +102,8 @@ def main() -> int:
     parser.add_argument("word", nargs="?", default="", help="only the cases whose name contains this")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
+    # pip compiles a package as it installs it; an editable install may never have been.
+    compileall.compile_dir(Path(ambang.__file__).parent, quiet=1)
     over = 0
     print(f"{'':32}{'seconds':>8}{'ratio':>8}{'limit':>7}{'MB':>7}{'limit':>7}")
     with tempfile.TemporaryDirectory() as folder:

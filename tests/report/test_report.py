@@ -156,6 +156,13 @@ def test_the_horizon_reaches_a_late_campaign():
     assert Subject(ambang.analyze(model)).runs.main.t[-1] > 5000
 
 
+def test_the_horizon_shows_a_limit_cycle():
+    # The Brusselator: its one equilibrium is an unstable spiral, inside a cycle about 7 days long.
+    model = ambang.parse("dx/dt = 1 - 4*x + x^2*y\ndy/dt = 3*x - x^2*y\nx(0) = 1\ny(0) = 3.001")
+    x = Subject(ambang.analyze(model)).runs.main["x"]
+    assert 4 <= ((x[:-1] < 2) & (x[1:] >= 2)).sum() <= 40
+
+
 def test_small_compartments_get_a_scale_of_their_own():
     figure = ambang.simulate(ambang.load("covid-two-dose"), 2000).plot()
     for axes in figure.axes:

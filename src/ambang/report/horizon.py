@@ -33,7 +33,9 @@ def horizon(analysis: Analysis, run: Callable[[Model, float], Simulation]) -> fl
 
 def _first_waves(analysis: Analysis, run: Callable[[Model, float], Simulation]) -> float:
     """Lengthens a trial run until the highs and lows of its infections stop changing."""
-    shortest = _shortest(analysis)
+    period = (analysis.time_course.period if analysis.time_course else None) or 0.0
+    # Time for several periods, and for every dated event and switch to have its effect.
+    shortest = max(PERIODS * period, 2 * PERIODS * _swing(analysis), 1.5 * max(_dates(analysis.model), default=0.0))
     until = rounded_up(max(_first_guess(analysis), shortest))
     reached = None
     for _trial in range(TRIALS):
@@ -42,7 +44,7 @@ def _first_waves(analysis: Analysis, run: Callable[[Model, float], Simulation]) 
         except AmbangError:
             return reached or until
         if (settled := _settled_by(trial, analysis.infected)) is not None:
-            return rounded_up(max(1.4 * settled, shortest)) if settled else reached or until
+            return rounded_up(max(1.4 * settled, settled + 4 * period, shortest)) if settled else reached or until
         reached, until = until, rounded_up(2.5 * until)
     return reached or until
 
@@ -77,10 +79,12 @@ def _first_guess(analysis: Analysis) -> float:
     return min(12 / growth, 200 / fastest) if growth > 0 else 20 / fastest
 
 
-def _shortest(analysis: Analysis) -> float:
-    """Time for several periods, and for every dated event and switch to have its effect."""
-    period = analysis.time_course.period if analysis.time_course else None
-    return max(PERIODS * (period or 0), 1.5 * max(_dates(analysis.model), default=0.0))
+def _swing(analysis: Analysis) -> float:
+    """The period of the oscillations that leave an unstable endemic point, when no point is stable."""
+    if any(point.stability == "stable" for point in analysis.equilibria):
+        return 0.0
+    growing = (value for point in analysis.equilibria for value in point.eigenvalues if value.real > 0 and value.imag)
+    return min((2 * math.pi / abs(value.imag) for value in growing), default=0.0)
 
 
 def _dates(model: Model) -> Iterator[float]:

@@ -13,7 +13,7 @@ from ambang.model.translation import _
 from ambang.report.horizon import horizon, long_run
 from ambang.solver.simulation import Simulation, simulate
 
-POINTS = 1000
+POINTS = 4000
 MOST_SCENARIOS = 24
 
 
@@ -53,7 +53,7 @@ class Runs:
         """The main run continued towards the endemic equilibrium, when that takes far longer than the first wave."""
         main = self.main
         until = long_run(self._analysis, main) if main and not self._until else None
-        if not (main and until and (longer := self.attempt(self._analysis.model, until, 8 * POINTS))):
+        if not (main and until and (longer := self.attempt(self._analysis.model, until, 4 * POINTS))):
             return None
         later = longer.t > main.t[-1]
         series = {name: np.append(values, longer.series[name][later]) for name, values in main.series.items()}

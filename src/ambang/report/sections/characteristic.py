@@ -84,7 +84,7 @@ def _routh_hurwitz(subject: Subject, factor: Factor, mention: Text, unknown: Box
     sentence = _("The Hurwitz determinants of {factor} are")
     if subject.full:
         sentence = _(
-            "Its roots all have negative real parts exactly when its Hurwitz determinants {work} are positive:"
+            "All roots of {factor} have negative real parts exactly when its Hurwitz determinants {work} are positive:"
         )
     yield Paragraph(say(sentence, factor=mention, work=Citation("hurwitz")))
     yield Equations(lines, packed=not any(part.printed for part in factor.hurwitz))

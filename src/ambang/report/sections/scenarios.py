@@ -149,7 +149,7 @@ def _overlay(subject: Subject, solved: list[tuple[Case, Simulation]], count: int
 
 
 def _panel(subject: Subject, solved: list[tuple[Case, Simulation]], names: tuple[str, ...]) -> Panel:
-    """On a logarithmic scale, when one scenario would otherwise lie flat on the axis."""
+    """On a logarithmic scale, when one scenario's infections would otherwise lie flat on the axis."""
     sums = [infections(run, names) for _case, run in solved]
     peaks = [values.max() for values in sums if values.max() > 0]
     spread = (
@@ -158,6 +158,7 @@ def _panel(subject: Subject, solved: list[tuple[Case, Simulation]], names: tuple
         and all(values.min() >= 0 for values in sums)
         and len(peaks) == len(sums)
     )
+    spread &= names[0] in subject.analysis.infected
     if spread:
         sums = [np.where(values > min(peaks) / 300, values, np.nan) for values in sums]
     curves = (Curve(run.t, sums[at], at, _legend(subject, case)) for at, (case, run) in enumerate(solved))

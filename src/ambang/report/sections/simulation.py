@@ -6,7 +6,7 @@ from dataclasses import replace
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Warnings
 from ambang.report.horizon import infections
-from ambang.report.runs import has_values
+from ambang.report.runs import POINTS, has_values
 from ambang.report.series import peak_table, series_figure
 from ambang.report.subject import Subject
 from ambang.report.text import Reference, Text, say, text
@@ -69,7 +69,8 @@ def _trough(subject: Subject, run: Simulation) -> Iterator[Block]:
 
 def _long_run(subject: Subject, run: Simulation, caption: Text) -> Figure:
     # A logarithmic axis has no 0, and the first few steps would take up a decade of it.
-    shown = replace(run, t=run.t[10:], series={name: values[10:] for name, values in run.series.items()})
+    first = POINTS // 100
+    shown = replace(run, t=run.t[first:], series={name: values[first:] for name, values in run.series.items()})
     figure = series_figure(shown, caption, "long-run", subject.analysis.infected)
     panels = tuple(replace(panel, log_x=True) for panel in figure.chart.panels)
     return replace(figure, chart=replace(figure.chart, panels=panels))

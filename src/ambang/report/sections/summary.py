@@ -19,7 +19,12 @@ def summary(subject: Subject) -> Iterator[Block]:
     findings = (*_outbreak(analysis), *_long_run(analysis), *_backward(analysis), *ending_levels(analysis))
     details = (*findings, *_leverage(analysis), *_start(analysis), *(() if subject.full else _next_step(analysis)))
     blocks: list[Block] = [Paragraph(verdict(analysis), "lead")]
-    if analysis.r0.value is None and analysis.r0.printed and notation.size(analysis.r0.printed.tree) <= BRIEF:
+    formula = analysis.r0.printed if analysis.r0.value is None else None
+    if (
+        formula
+        and notation.size(formula.tree) <= BRIEF
+        and analysis.where.keys().isdisjoint(notation.names(formula.tree))
+    ):
         blocks.append(Equations((subject.stated(R0, analysis.r0),), packed=True))
     if details:
         blocks.append(Bullets(details))
