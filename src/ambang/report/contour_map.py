@@ -1,0 +1,76 @@
+"""A measure over two names, as labelled lines of equal value."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from ambang.report.charts import Curve, Layer, Point
+from ambang.report.mathematics.numbers import number
+from ambang.report.text import Text, text
+
+MOST_CELLS = 300
+"""Along each side. A finer grid is thinned, since the page could not show it."""
+
+
+def contour_layers(x: Any, y: Any, z: Any, logs: tuple[bool, bool], threshold: Text = ()) -> tuple[Layer, ...]:
+    """`z` has a row for each `x`, and both axes ascend. With `threshold`, the line at 1 stands out under that name."""
+    across, up = (np.unique(np.linspace(0, axis.size - 1, MOST_CELLS).round().astype(int)) for axis in (x, y))
+    x, y, z = x[across], y[up], z[np.ix_(across, up)]
+    frame = Curve([x[0], np.nan, x[-1]], [y[0], np.nan, y[-1]], None)
+    if not (known := z[np.isfinite(z)]).size:
+        return (frame,)
+    page = _Page(x, y, logs)
+    lines = contour_generator(*page.axes, np.ma.masked_invalid(z.T))
+    layers: list[Layer] = [frame]
+    for level in sorted({*_levels(known), *[1.0] * bool(threshold)}, key=lambda level: level != 1):
+        stressed = bool(threshold) and level == 1
+        pieces: list[Any] = list(lines.lines(level))
+        layers += [Curve(*page.values(piece), 0 if stressed else None, threshold * stressed) for piece in pieces]
+        if pieces:
+            layers += page.label(max(pieces, key=len), level)
+    if len(layers) == 1:
+        layers += page.label(np.array([[0.5, 0.5]] * 2), float(known[0]))
+    return tuple(layers)
+
+
+def _levels(values: Any) -> list[float]:
+    """Round numbers: evenly spaced, or by 1, 2, 5 when even ones would crowd into a corner."""
+    low, middle, high = values.min(), np.median(values), values.max()
+    if high - low <= 1e-7 * np.abs(values).max():
+        return []
+    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    if low >= 0 and 0 < 8 * middle < high:
+        least = max(np.quantile(values[values > 0], 0.05), high * 1e-6)
+        levels = LogLocator(subs=(1, 2, 5) if high < 2000 * least else (1,), numticks=20).tick_values(least, high)
+        low = least
+    return [float(f"{level:.12g}") for level in levels if low < level < high]
+
+
+class _Page:
+    """Places on the page, from 0 to 1 along each side."""
+
+    def __init__(self, x: Any, y: Any, logs: tuple[bool, bool]) -> None:
+        self._logs = logs
+        self._scaled = [np.log(axis) if log else axis for axis, log in zip((x, y), logs, strict=True)]
+        self.axes = [(axis - axis[0]) / np.ptp(axis) for axis in self._scaled]
+        self._taken: list[Any] = []
+
+    def values(self, places: Any) -> tuple[Any, Any]:
+        x, y = (axis[0] + share * np.ptp(axis) for axis, share in zip(self._scaled, places.T, strict=True))
+        return np.exp(x) if self._logs[0] else x, np.exp(y) if self._logs[1] else y
+
+    def label(self, line: Any, level: float) -> Iterator[Point]:
+        """On the line, clear of the edges and of other labels, and near the diagonal where there is a choice."""
+        steps = np.linspace(0, len(line) - 1, 200)
+        places = np.column_stack([np.interp(steps, np.arange(len(line)), side) for side in line.T])
+        room = np.minimum(places + 0.03, 0.97 - places).min(axis=1)
+        for other in self._taken:
+            room = np.minimum(room, np.hypot(*((places - other) * (1, 1.4)).T) - 0.03)
+        best = (np.minimum(room, 0.07) - 0.01 * np.hypot(*(places - 0.5).T)).argmax()
+        if room[best] > 0.02 or level == 1:
+            self._taken.append(places[best])
+            x, y = self.values(places[best : best + 1])
+            yield Point(float(x[0]), float(y[0]), "start", name=text(number(level)))

@@ -1,0 +1,149 @@
+"""How R0 and the peak of infection respond when all parameters vary at once."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+
+from ambang.model.diagnostics import AmbangError, Diagnostic, InputError
+from ambang.model.translation import _
+from ambang.report.document import Block, Figure, Paragraph, Section, Table, Warnings
+from ambang.report.index_charts import index_chart, over_time_chart, ranked
+from ambang.report.mathematics.boxes import Symbol
+from ambang.report.mathematics.numbers import percentage
+from ambang.report.runs import has_values
+from ambang.report.subject import Subject
+from ambang.report.sweep_wording import course_name, measure_name
+from ambang.report.text import Citation, Reference, Text, say, separated, symbols, text
+from ambang.report.views.sweep import index, share_below_one
+from ambang.report.wording import duration
+from ambang.strategy.sweeps.design import design_of
+from ambang.strategy.sweeps.measures import read_measures
+from ambang.strategy.sweeps.results import Sweep
+from ambang.strategy.sweeps.runners import ThisMachine
+from ambang.strategy.sweeps.sweep import Job
+from ambang.strategy.sweeps.usual_ranges import SPREAD, usual_ranges
+
+SAMPLES = 500
+SECONDS = 10
+MOST_EXACT = 20
+"""R0 is left out if more runs than this need it found one by one, as all those of a periodic model do."""
+
+Ranges = Mapping[str, tuple[float, float]]
+
+
+def global_sensitivity(subject: Subject) -> Iterator[Block]:
+    if not (subject.analysis.infected and has_values(subject.model)):
+        return
+    if len(ranges := usual_ranges(subject.analysis)) < 2:
+        return
+    try:
+        result = _sample(subject, ranges)
+        blocks = tuple(_findings(result)) if result else ()
+    except AmbangError as error:
+        blocks = (Warnings((error.diagnostic,)),)
+    if blocks:
+        yield Section(text(_("Global sensitivity")), blocks, "global-sensitivity")
+
+
+def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
+    """The measures that the model has, without R0 if that would take long."""
+    analysis, run, deadline = subject.analysis, subject.runs.main, time.monotonic() + SECONDS
+
+    def in_time(done: int, total: int) -> None:
+        if time.monotonic() > deadline:
+            message = _("This analysis was left out, because it would take too long for a report.")
+            raise InputError(Diagnostic("left-out", message, _("Run 'ambang sweep' with --samples.")))
+
+    def attempt(measures: list[str]) -> Sweep | None:
+        if not measures:
+            return None
+        design = design_of(subject.model, ranges, SAMPLES, 0, (), False)
+        until = float(run.t[-1]) if run else None
+        job = Job(subject.model, design, read_measures(measures, subject.model, ranges), until)
+        return job.run(ThisMachine(most_exact=MOST_EXACT), in_time)
+
+    peaks = []
+    if run and any(run.series[name].any() for name in analysis.infected):
+        peaks = [_outbreak_measure(subject)]
+    if analysis.r0 and analysis.r0.value and not analysis.time_course:
+        try:
+            return attempt(["R0", *peaks])
+        except InputError as error:
+            if error.code != "too-large":
+                raise
+    return attempt(peaks)
+
+
+def _outbreak_measure(subject: Subject) -> str:
+    """The peak of all infected, or their sum over time where they only decline."""
+    run, infected = subject.runs.main, subject.analysis.infected
+    total = sum(run.series[name] for name in infected) if run else 0
+    rises = not isinstance(total, int) and total.max() > 1.01 * total[0]
+    return f"{'peak' if rises else 'cumulative'}({' + '.join(infected)})"
+
+
+def _findings(result: Sweep) -> Iterator[Block]:
+    if not (keys := [key for key, each in result.prcc.items() if not any(math.isnan(x.value) for x in each.values())]):
+        return
+    yield Paragraph(separated(" ", _method(result)))
+    for key in keys:
+        yield from _leaders(result, key)
+    yield from share_below_one(result)
+    if notes := tuple(note for note in result.warnings if note.code in _TOLD):
+        yield Warnings(notes)
+    yield _table(result, keys)
+    caption = _("Partial rank correlation coefficients, with their 95% confidence intervals.")
+    yield Figure(text(caption), index_chart(result, over_time=False))
+    for course in result.over_time.prcc if result.over_time else ():
+        caption = _("The coefficients of {name} over time. A sign can change, as an earlier wave also ends earlier.")
+        yield Figure(say(caption, name=course_name(result, course)), over_time_chart(result))
+
+
+_TOLD = ("solver-failed", "negative-compartment", "not-monotone", "constant-measure", "runs-left-out", "peak-at-end")
+
+
+def _method(result: Sweep) -> Iterator[Text]:
+    sentence = _(
+        "The parameters of {table} were varied together in a Latin hypercube of {count} runs, each uniformly within "
+        "{spread} of its value and within its bounds. These ranges are a convention, not estimates of uncertainty."
+    )
+    yield say(sentence, table=Reference("prcc"), count=SAMPLES, spread=percentage(SPREAD))
+    if fixed := [name for name in result.model.values if name not in result.design.axes]:
+        yield say(_("Held fixed: {names}."), names=symbols(fixed[:30]) if len(fixed) <= 30 else _("all others"))
+    if result.until:
+        yield say(_("Each run lasts {length}."), length=duration(result.model, result.until))
+    sentence = _(
+        "A partial rank correlation coefficient (PRCC) near 1 or −1 means that an outcome rises or falls steadily "
+        "with a parameter, once the others are allowed for {work}."
+    )
+    yield say(sentence, work=Citation("prcc"))
+
+
+def _leaders(result: Sweep, key: str) -> Iterator[Block]:
+    each = result.prcc[key]
+    strong = [name for name in ranked(each) if abs(each[name].value) >= 0.5]
+    up, down = ([name for name in strong if sign * each[name].value > 0][:3] for sign in (1, -1))
+    if up and down:
+        sentence = _("{measure} rises most steadily with {up}, and falls with {down}.")
+    elif up or down:
+        sentence = (
+            _("{measure} rises most steadily with {up}.") if up else _("{measure} falls most steadily with {down}.")
+        )
+    else:
+        return
+    names = {"up": symbols(up) if up else (), "down": symbols(down) if down else ()}
+    yield Paragraph(say(sentence, measure=measure_name(result, key), **names))
+
+
+def _table(result: Sweep, keys: list[str]) -> Table:
+    header = (*map(text, (_("Parameter"), _("From"), _("To"))), *(measure_name(result, key) for key in keys))
+    rows = tuple(
+        (
+            text(Symbol(name)),
+            *map(text, result.design.axes[name].tolist()),
+            *(text(index(result.prcc[key][name].value)) for key in keys),
+        )
+        for name in ranked(result.prcc[keys[0]])
+    )
+    caption = _("The sampled ranges, and each parameter's PRCC with each outcome.")
+    return Table(text(caption), header, rows, "l" + "r" * (len(header) - 1), "prcc")
