@@ -1,0 +1,1 @@
+"""Tables of cases, as health offices keep them."""

@@ -1,0 +1,213 @@
+"""Dates, weeks and months as people write them. The order of day and month is decided for a whole column."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from ambang.data.account import Account, moment_text, refusal, shown
+from ambang.data.grid import Cell, Column, Floats, Indices
+from ambang.data.vocabulary import MONTHS, WEEKDAY, Unit
+from ambang.model.translation import _
+
+ORDERS = ("dmy", "mdy", "ymd")
+_CLOCK = (
+    r"(?:(?<=\d)t|,? (?:at |pukul |jam )?)\d\d?(?::\d\d(?::\d\d(?:[.,]\d+)?)?|\.\d\d(?:\.\d\d)?(?<=\d{4} .{5}))"
+    r" ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt|wib|wita|wit|[a-z]{1,3}t)? ?(?:[+-]\d\d(?::?\d\d)?)?$"
+)
+_WEEK = r"(?:(?:epi ?)?week|wk|w|minggu|mgg?|pekan)[ .-]*(?:ke[ -]*)?(\d\d?)"
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """The numbers in a cell. `form` has a letter for each: `y`, `m`, `d`, `w`, `q`, or `?` where the cell alone
+    does not tell."""
+
+    form: str
+    numbers: tuple[int, ...]
+    dotted: bool = False
+
+    @property
+    def unit(self) -> Unit:
+        return "week" if "w" in self.form else "day" if "d" in self.form or "?" in self.form else "month"
+
+    def day(self, order: str = "dmy", year: int | None = None) -> float:
+        """The ordinal of the period's first day, or NaN if there is no such day."""
+        form = {"???": order, "??y": order.replace("y", "") + "y", "??": order.replace("y", "")}.get(self.form)
+        parts = dict(zip(form or self.form, self.numbers, strict=True))
+        if (year := parts.get("y", year)) is None:
+            return math.nan
+        year += 0 if year > 99 else 2000 if year < 50 else 1900
+        try:
+            if "w" in parts:
+                return date.fromisocalendar(year, parts["w"], parts.get("d", 1)).toordinal()
+            return date(year, parts.get("m", 3 * parts.get("q", 0) - 2), parts.get("d", 1)).toordinal()
+        except ValueError:
+            return math.nan
+
+
+def stamp_of(cell: Cell) -> Stamp | None:
+    """None for what is not a time. A plain number is never one by itself."""
+    if not isinstance(cell, str) or not 2 <= len(cell) <= 60:
+        return None
+    text = re.sub(r"[–—‐‑−]", "-", cell.casefold()).rstrip("*†")
+    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text := re.sub(_CLOCK, "", text)):
+        return Stamp("ymd", tuple(map(int, found.groups())))
+    if stamp := _period(text):
+        return stamp
+    text = re.sub(rf"^(?:{WEEKDAY})\b[.,/ ]*|[, (]+(?:{WEEKDAY})\)?$", "", text)
+    return _in_figures(text) or _with_month_name(text)
+
+
+def _period(text: str) -> Stamp | None:
+    for form, pattern in (
+        ("yw", rf"(\d{{4}})[ ,/_-]*{_WEEK}"),
+        ("ywd", r"(\d{4})-?w(\d\d)-?(\d)"),
+        ("wy", rf"{_WEEK}[ ,/_(-]+(?:of |tahun )?(\d{{4}})\)?"),
+        ("w", _WEEK),
+        ("ym", r"(\d{4}) ?[-/m] ?(\d\d?)"),
+        ("my", r"(\d\d?)[-/](\d{4})"),
+        ("yq", r"(\d{4})[ -]?q([1-4])"),
+        ("qy", r"(?:q|tw ?|triwulan )([1-4])[ /-](\d{4})"),
+    ):
+        if found := re.fullmatch(pattern, text):
+            return Stamp(form, tuple(map(int, found.groups())))
+    return None
+
+
+def _in_figures(text: str) -> Stamp | None:
+    if found := re.fullmatch(r"(\d\d?)/(\d\d?)", text):
+        return Stamp("??", (int(found[1]), int(found[2])))
+    found = re.fullmatch(r"(\d{4}|\d\d?) ?([-/._ 年]) ?(\d\d?) ?[-/._ 月] ?(\d{4}|\d\d?)[.日]?", text)
+    if not found or (len(found[1]) < 4 and len(found[4]) < 2):
+        return None
+    form = "ymd" if len(found[1]) == 4 else "??y" if len(found[4]) == 4 else "???"
+    return Stamp(form, (int(found[1]), int(found[3]), int(found[4])), dotted=found[2] == ".")
+
+
+def _with_month_name(text: str) -> Stamp | None:
+    pieces = re.findall(r"\d+|[^\W\d_]+|[^\s,./'’_-]", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b", "", text))
+    if sum(piece in MONTHS for piece in pieces) != 1 or not all(p in MONTHS or p.isdecimal() for p in pieces):
+        return None
+    shape = "".join("m" if piece in MONTHS else {1: "n", 2: "n", 4: "y"}.get(len(piece), "x") for piece in pieces)
+    forms = {"nmy": "dmy", "mny": "mdy", "ymn": "ymd", "nmn": "dmy", "mnn": "mdy", "nm": "dm", "mn": "md"}
+    form = forms.get(shape, shape if shape in ("my", "ym", "m") else None)
+    return Stamp(form, tuple(MONTHS.get(piece) or int(piece) for piece in pieces)) if form else None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What the user or the table's title says of its dates."""
+
+    order: str | None = None
+    year: int | None = None
+    title_year: int | None = None
+
+
+def read_dates(
+    column: Column, stamps: list[Stamp | None], lines: Indices, calendar: Calendar, account: Account
+) -> tuple[Floats, str | None]:
+    """The day for each of the column's distinct cells, and the order of day and month if there was one to find."""
+    stamps = _years_after_months(stamps, calendar)
+    order = _find_order(column, stamps, lines, calendar.order, account)
+    days = np.array([stamp.day(order or "dmy") if stamp else math.nan for stamp in stamps])
+    if yearless := {at: stamp for at, stamp in enumerate(stamps) if stamp and _lacks_year(stamp)}:
+        if len(yearless) < np.isfinite(days).sum():
+            return days, order
+        first = next(iter(yearless))
+        if (year := calendar.year or calendar.title_year) is None:
+            message = _("The times in '{name}', such as '{cell}', have no year.")
+            message = message.format(name=shown(column.name), cell=shown(column.words[first]))
+            hint = _("Give the year of the earliest, such as --year 2021.")
+            raise refusal("no-year", message, hint, lines[np.argmax(column.codes == first)])
+        days[list(yearless)] = _in_year(list(yearless.values()), order or "dmy", year)
+        account.note(_("The times have no year, and start in {year}. --year changes this."), year=year)
+    _check_swaps(column, stamps, days, lines, account)
+    return days, order
+
+
+def _lacks_year(stamp: Stamp) -> bool:
+    return "y" not in stamp.form and stamp.form != "???"
+
+
+def _years_after_months(stamps: list[Stamp | None], calendar: Calendar) -> list[Stamp | None]:
+    """`Jul-21` is a month of 2021 when the month moves on from row to row and the number seldom does."""
+    pairs = [stamp.numbers for stamp in stamps if stamp and stamp.form == "md"]
+    steps = [(a[0] != b[0], a[1] != b[1]) for a, b in pairwise(pairs)]
+    if calendar.year or sum(month for month, _number in steps) <= sum(number for _month, number in steps):
+        return stamps
+    if len(pairs) > 1 and {number for _month, number in pairs} == {1}:
+        return stamps
+    return [replace(stamp, form="my") if stamp and stamp.form == "md" else stamp for stamp in stamps]
+
+
+def _in_year(stamps: list[Stamp], order: str, year: int) -> list[float]:
+    """Times that run in order, either way, pass into the next year once."""
+    places = np.array([stamp.day(order, 2020) for stamp in stamps])
+    steps = np.diff(places)
+    later = np.zeros(len(stamps), np.intp)
+    for direction in (1, -1):
+        back = np.flatnonzero(direction * steps < 0)
+        if len(back) == 1 and abs(steps[back[0]]) > 182 and direction * (places[-1] - places[0]) < 0:
+            later = ((np.arange(len(stamps)) > back[0]) == (direction > 0)).astype(np.intp)
+            break
+    return [stamp.day(order, year + int(more)) for stamp, more in zip(stamps, later, strict=True)]
+
+
+def _find_order(
+    column: Column, stamps: list[Stamp | None], lines: Indices, given: str | None, account: Account
+) -> str | None:
+    open_ = {at: stamp for at, stamp in enumerate(stamps) if stamp and "?" in stamp.form}
+    if not open_:
+        return given
+    readings = {order: np.array([stamp.day(order, 2020) for stamp in open_.values()]) for order in ORDERS}
+    orders = [given] if given else _possible_orders(readings, list(open_.values()))
+    first, second = readings[orders[0]], readings[orders[-1]]
+    differing = np.flatnonzero((first != second) & ~(np.isnan(first) & np.isnan(second)))
+    if len(differing):
+        code = list(open_)[at := differing[0]]
+        fields = {"name": shown(column.name), "cell": shown(column.words[code])}
+        if np.isnan(first[at] + second[at]):
+            message = _("The dates in '{name}' mix day-first and month-first order, as '{cell}' shows.")
+        else:
+            message = _("The dates in '{name}' do not show the order of day and month: '{cell}' is {one} or {other}.")
+            fields |= {"one": moment_text(first[at], True), "other": moment_text(second[at], True)}
+        hint = _("Give the order with --dates {one} or --dates {other}.").format(one=orders[0], other=orders[-1])
+        raise refusal("ambiguous-dates", message.format(**fields), hint, lines[np.argmax(column.codes == code)])
+    names = {"dmy": _("day, month, year"), "mdy": _("month, day, year"), "ymd": _("year, month, day")}
+    account.note(_("Dates are in the order {order}."), order=names[orders[0]])
+    return orders[0]
+
+
+def _possible_orders(readings: dict[str, Floats], stamps: list[Stamp]) -> list[str]:
+    """The orders under which most cells are dates. Nobody writes the month first with dots."""
+    valid = {order: days[np.isfinite(days)] for order, days in readings.items()}
+    usual = max(len(valid["dmy"]), len(valid["mdy"]))
+    orders = [order for order in ("dmy", "mdy") if len(valid[order]) == usual]
+    if len(orders) > 1 and all(stamp.dotted for stamp in stamps):
+        orders = ["dmy"]
+    if not usual or any(stamp.form != "???" for stamp in stamps):
+        return orders
+    # 21-07-28 may start with its year. That reading counts only if it brings the dates closer together.
+    if len(valid["ymd"]) >= usual and np.ptp(valid["ymd"]) < min(np.ptp(valid[order]) for order in orders):
+        return ["ymd"] if len(valid["ymd"]) > usual else [orders[0], "ymd"]
+    return orders
+
+
+def _check_swaps(column: Column, stamps: list[Stamp | None], days: Floats, lines: Indices, account: Account) -> None:
+    """A spreadsheet in another locale turns 01/08 into 8 January, and leaves 13/08 as text."""
+    converted = {at: stamp.numbers for at, stamp in enumerate(stamps) if stamp and stamp.form == "ymd"}
+    if not converted or not any(stamp and "?" in stamp.form for stamp in stamps):
+        return
+    swapped = days.copy()
+    swapped[list(converted)] = [Stamp("ydm", numbers).day() for numbers in converted.values()]
+    known = np.isfinite(days)
+    if known.any() and np.ptp(swapped[known]) < np.ptp(days[known]) - 20:
+        code = next(at for at in converted if swapped[at] != days[at])
+        message = _("'{name}' mixes dates with text, and a spreadsheet seems to have swapped day and month: '{cell}'.")
+        hint = _("Type those dates again as year-month-day.")
+        line = lines[np.argmax(column.codes == code)]
+        account.warn("swapped-dates", message.format(name=shown(column.name), cell=column.words[code]), hint, line)

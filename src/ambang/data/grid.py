@@ -1,0 +1,146 @@
+"""The cells of a sheet or a text file, before anything is known of their meaning."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ambang.data.account import check_cells
+
+Cell = str | float
+"""Trimmed text, or a number that a workbook or a DataFrame holds as a number. An empty cell is ""."""
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+_BATCH = 2000
+_INVISIBLE = "[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty. `widths` counts the fields of each, and `separator` is None in a workbook."""
+
+    cells: NDArray[np.object_]
+    lines: Indices
+    widths: Indices
+    separator: str | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """Each distinct cell once, in order of appearance, so that each is read once however long the table is."""
+
+    name: str
+    words: list[Cell]
+    codes: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, name: str, cells: NDArray[np.object_]) -> "Column":
+        codes, words = pd.factorize(cells)
+        return cls(name, words.tolist(), codes.astype(np.int32))
+
+    def cell(self, row: int | np.integer[Any]) -> Cell:
+        return self.words[self.codes[row]]
+
+    def test(self, holds: Callable[[Cell], object]) -> Mask:
+        return np.fromiter((bool(holds(word)) for word in self.words), np.bool_, len(self.words))[self.codes]
+
+    def take(self, rows: Indices | Mask) -> "Column":
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(self.name, [self.words[at] for at in used.tolist()], codes.astype(np.int32))
+
+    def sample(self) -> list[Cell]:
+        """Up to 400 cells from all along the column."""
+        return [self.words[code] for code in self.codes[:: len(self.codes) // 400 + 1]]
+
+    def filled_down(self) -> "Column":
+        """With each empty cell taken from above."""
+        return self.take(np.maximum.accumulate(np.where(self.test(is_filled), np.arange(len(self.codes)), 0)))
+
+
+@dataclass(frozen=True)
+class Records:
+    """Named columns over the rows of data. `title` is the text above them.
+
+    Where the times were headings, `time_line` is their line, and the columns before `first_series` only label rows.
+    """
+
+    columns: list[Column]
+    lines: Indices
+    title: str = ""
+    separator: str | None = None
+    time_line: int | None = None
+    first_series: int = 0
+
+    def take(self, rows: Indices | Mask) -> "Records":
+        if rows.dtype == np.bool_ and rows.all():
+            return self
+        columns = [column.take(rows) for column in self.columns]
+        return Records(columns, self.lines[rows], self.title, self.separator, self.time_line, self.first_series)
+
+    def row(self, at: int | np.integer[Any]) -> list[Cell]:
+        return [column.cell(at) for column in self.columns]
+
+
+def is_filled(cell: Cell) -> bool:
+    return cell != ""
+
+
+def build_grid(rows: Iterable[tuple[int, Sequence[Any]]], separator: str | None = None) -> Grid:
+    """From numbered rows, a batch at a time, so that equal cells share their memory."""
+    rows = iter(rows)
+    batches: list[Grid] = []
+    height = width = 0
+    while batch := list(islice(rows, _BATCH)):
+        height, width = height + len(batch), max(width, *(len(cells) for _line, cells in batch))
+        check_cells(height, width)
+        batches.append(_pack(batch, max(width, 1)))
+    cells = np.full((sum(len(batch.lines) for batch in batches), max(width, 1)), "", dtype=object)
+    at = 0
+    for packed in batches:
+        cells[at : at + len(packed.lines), : packed.cells.shape[1]] = packed.cells
+        at += len(packed.lines)
+    none = np.empty(0, np.intp)
+    lines = np.concatenate([none, *(batch.lines for batch in batches)])
+    return Grid(cells, lines, np.concatenate([none, *(batch.widths for batch in batches)]), separator)
+
+
+def _pack(batch: list[tuple[int, Sequence[Any]]], width: int) -> Grid:
+    flat = [cell for _line, cells in batch for cell in (*cells, *[""] * (width - len(cells)))]
+    # TRUE equals 1 in Python, and would be merged with it.
+    flat = [str(cell).upper() if cell is True or cell is False else cell for cell in flat]
+    codes, words = pd.factorize(np.fromiter(flat, object, len(flat)))
+    cleaned = np.array([*map(clean, words), ""], dtype=object)
+    codes = codes.reshape(len(batch), width)
+    keep = (cleaned != "")[codes].any(axis=1)
+    lines, widths = np.array([(line, len(cells)) for line, cells in batch], np.intp)[keep].T
+    return Grid(cleaned[codes[keep]], lines, widths)
+
+
+def clean(value: object) -> Cell:
+    if isinstance(value, str):
+        if not value.isascii():
+            value = unicodedata.normalize("NFC", re.sub(_INVISIBLE, "", value))
+        text = " ".join(value.split())
+        # Spreadsheets mark text as ="007" or '007.
+        if text.startswith('="') and text.endswith('"'):
+            return text[2:-1]
+        return text.strip("'") if text.startswith("'") else text
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=None).isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Real | Decimal) and abs(value) < math.inf:
+        return float(value)
+    return str(value)

@@ -1,0 +1,290 @@
+"""Which columns hold the time, and the time of each row."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ambang.data.account import Account, as_text, refusal, several, shown
+from ambang.data.dates import Calendar, Stamp, read_dates, stamp_of
+from ambang.data.grid import Cell, Column, Floats, Records
+from ambang.data.numerals import Evidence, is_gap, numeral_of
+from ambang.data.vocabulary import MONTHS, ROW_NUMBER, Role, Unit, find_name, fold, mentions_date, role_of
+from ambang.model.translation import _
+
+_SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
+_UNIX_ZERO = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`moments` has a number or a date's ordinal for each row, and NaN where `column` cannot be read."""
+
+    column: Column
+    sources: tuple[str, ...]
+    moments: Floats
+    dated: bool
+    unit: Unit | None
+    order: str | None = None
+
+
+def choose_time(records: Records, wanted: str | None, year: int | None, account: Account) -> list[Column]:
+    """One column, or the parts of a date from the year down."""
+    by_name = {column.name: column for column in records.columns}
+    if wanted is not None:
+        whole = any(fold(name) == fold(wanted) for name in by_name)
+        return [
+            by_name[find_name(name.strip(), list(by_name))]
+            for name in ([wanted] if whole else re.split("[+,]", wanted))
+        ]
+    dated = [column for column in records.columns if _holds_dates(column)]
+    if records.time_line:
+        dated = [column for column in dated if column.name in ("date", "week", "month")] or dated
+    parts = _date_parts(records.columns, year)
+    varied = [column for column in dated if len(set(column.sample()) - {""}) > 1]
+    days = [column for column in varied if _usual_stamp(column).unit == "day"]
+    if parts and not any("y" in _usual_stamp(column).form.replace("???", "y") for column in days):
+        return parts
+    if varied or (dated and not _numbered_times(records.columns)):
+        return [_one_of(days or varied or dated, records, account)]
+    if numbered := _numbered_times(records.columns):
+        return [_finest(numbered)]
+    return [_rising_column(records, account)]
+
+
+def _stamp_in(cell: Cell, name: str) -> Stamp | None:
+    """Under a heading that says so, a number may be a date: 20210728, 202130, or a spreadsheet's 44405."""
+    role = role_of(name)
+    stamp = stamp_of(cell)
+    if stamp and role == "week" and stamp.form in ("ym", "my"):
+        return Stamp(stamp.form.replace("m", "w"), stamp.numbers)
+    if stamp or not re.fullmatch(r"\d{5,13}(?:[.,]\d+)?", text := as_text(cell)):
+        return stamp
+    if not (role or mentions_date(name)):
+        return None
+    number = int(re.split("[.,]", text)[0])
+    if 18000101 <= number <= 21991231:
+        return Stamp("ymd", (number // 10000, number // 100 % 100, number % 100))
+    if 180001 <= number <= 219953 and role != "day":
+        return Stamp("yw" if role == "week" else "ym", divmod(number, 100))
+    if 10000 <= number < 73000 and (role == "date" or role is None or 36526 <= number < 55000):
+        return Stamp("ymd", date.fromordinal(_SPREADSHEET_ZERO + number).timetuple()[:3])
+    if 10**9 <= (seconds := number // 1000 if number > 10**11 else number) < 4 * 10**9:
+        return Stamp("ymd", date.fromordinal(_UNIX_ZERO + seconds // 86400).timetuple()[:3])
+    return None
+
+
+def _stamps_of_sample(column: Column) -> list[Stamp | None]:
+    cells = [cell for cell in column.sample() if not is_gap(cell)] or [c for c in column.words[:400] if not is_gap(c)]
+    stamps = {cell: _stamp_in(cell, column.name) for cell in set(cells)}
+    return [stamps[cell] for cell in cells]
+
+
+def _holds_dates(column: Column) -> bool:
+    stamps = _stamps_of_sample(column)
+    named = role_of(column.name) is not None or mentions_date(column.name)
+    found = [stamp for stamp in stamps if stamp]
+    return bool(found) and len(found) >= len(stamps) * (0.25 if named else 0.5)
+
+
+def _usual_stamp(column: Column) -> Stamp:
+    stamps = [stamp for stamp in _stamps_of_sample(column) if stamp]
+    return stamps[len(stamps) // 2]
+
+
+def _part(cell: Cell) -> int | None:
+    """The number in `7`, `Juli`, `W07` or `hari ke-7`."""
+    text = as_text(cell).casefold().rstrip(".*")
+    found = re.fullmatch(r"(?:(?:day|hari|week|wk|w|minggu|mg|m|month|bulan|tahun)[ .-]*(?:ke[ -]*)?)?(\d{1,4})", text)
+    return int(found[1]) if found else MONTHS.get(text)
+
+
+def _mostly(column: Column, low: int, high: int) -> bool:
+    parts = [_part(cell) for cell in column.sample() if not is_gap(cell)]
+    return 2 * sum(part is not None and low <= part <= high for part in parts) > len(parts)
+
+
+def _date_parts(columns: list[Column], year: int | None) -> list[Column]:
+    """Year with month and day, with week, or with month. The year may be missing beside month and day."""
+    ranges: dict[Role, tuple[int, int]] = {"year": (1600, 2200), "month": (1, 12), "week": (0, 53), "day": (1, 31)}
+    found: dict[Role, Column] = {}
+    for column in columns:
+        role = "day" if (role := role_of(column.name)) == "date" else role
+        if role in ranges and _mostly(column, *ranges[role]):
+            found.setdefault(role, column)
+        elif role == "month" and _holds_dates(column):
+            found.setdefault("month", column)
+    if "month" in found and "day" in found:
+        return [found[role] for role in ranges if role in found and role != "week"]
+    if "week" in found and "month" in found and _mostly(found["week"], 1, 5) and len(found["month"].words) > 2:
+        del found["week"]  # These are weeks of the month.
+    if "year" in found and (finer := found.get("week") or found.get("month")) and _mostly(finer, 0, 53):
+        return [found["year"], finer]
+    return [finer] if year and (finer := found.get("week") or found.get("month")) and _mostly(finer, 0, 53) else []
+
+
+def _one_of(columns: list[Column], records: Records, account: Account) -> Column:
+    """Of several columns of dates: the only one headed as such, or the first if they all keep in step."""
+    plain = [column for column in columns if re.fullmatch("date|tanggal|tgl|time|waktu", fold(column.name))]
+    if len(columns) > 1 and len(plain) != 1 and not _in_step(columns, records):
+        names = [column.name for column in columns]
+        message = _("Several columns hold dates: {names}.").format(names=several(names))
+        raise refusal("ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(names[0])))
+    chosen = plain[0] if len(plain) == 1 else columns[0]
+    if others := [column.name for column in columns if column is not chosen]:
+        account.note(_("There are also dates in {names}. --time chooses the column."), names=several(others))
+    return chosen
+
+
+def _in_step(columns: list[Column], records: Records) -> bool:
+    """As the first and last days of weeks are."""
+    days = [read_time([column], records, Calendar(), Account()).moments for column in columns]
+    lags = [(other - days[0])[np.isfinite(other + days[0])] for other in days[1:]]
+    return all(len(lag) > 1 and np.ptp(lag) == 0 and 0 <= lag[0] <= 6 for lag in lags)
+
+
+def _number_in(cell: Cell) -> float | None:
+    numeral = numeral_of(cell)
+    return _part(cell) if numeral is None else numeral.comma if numeral.needs == "comma" else numeral.point
+
+
+def _numbered_times(columns: list[Column]) -> list[Column]:
+    def numeric(column: Column) -> bool:
+        numbers = [_number_in(cell) for cell in column.sample() if not is_gap(cell)]
+        return 2 * sum(number is not None for number in numbers) > len(numbers) * 0.8
+
+    named = [column for column in columns if role_of(column.name) and numeric(column)]
+    return [column for column in named if len(column.words) > 1] or named
+
+
+def _finest(columns: list[Column]) -> Column:
+    """Days rather than their weeks. Columns of the same kind, such as `t` and `T`, leave the choice open."""
+    ranked = sorted(columns, key=lambda column: (column.name == "T", -len(column.words)))
+    best, *others = ranked
+    if rivals := [each for each in others if each.name != "T" and len(each.words) == len(best.words)]:
+        if any(each.words != best.words for each in rivals):
+            message = _("Several columns could be the time: {names}.").format(names=several([c.name for c in ranked]))
+            raise refusal(
+                "ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(best.name))
+            )
+    return best
+
+
+def _rising_column(records: Records, account: Account) -> Column:
+    """With no heading to go by, the first column is the time if it moves in equal steps."""
+    first = records.columns[0]
+    numbers = np.array([number for cell in first.words if (number := _number_in(cell)) is not None], float)
+    steps = np.diff(numbers)
+    if len(records.columns) < 2 or len(steps) < 2 or not steps[0] or not np.allclose(steps, steps[0], rtol=1e-3):
+        names = several([column.name for column in records.columns], 20)
+        message = _("No column of dates or times was found among {names}.").format(names=names)
+        raise refusal("no-time", message, _("Name it with --time. Dates such as 2021-07-28 are always understood."))
+    if re.fullmatch(ROW_NUMBER, first.name):
+        message = _("No column of dates or times was found: '{name}' only numbers the rows.").format(name=first.name)
+        raise refusal("no-time", message, _("Name it with --time. Dates such as 2021-07-28 are always understood."))
+    message = _("No heading names a time, so the first column, '{name}', was taken.").format(name=shown(first.name))
+    account.warn("assumed-time", message, _("Confirm or change it with --time."))
+    return first
+
+
+def read_time(columns: list[Column], records: Records, calendar: Calendar, account: Account) -> Timeline:
+    sources = tuple(column.name for column in columns)
+    role = role_of(sources[0])
+    if len(columns) > 1:
+        column, stamps = _combined(columns, account)
+    elif _holds_dates(column := columns[0]):
+        stamps = _weeks_for_months([_stamp_in(cell, column.name) for cell in column.words])
+    elif calendar.year and role in ("week", "month"):
+        stamps = [None if (part := _part(cell)) is None else Stamp(role[0], (part,)) for cell in column.words]
+    else:
+        return _in_numbers(column, role)
+    known = [stamp for stamp in stamps if stamp]
+    if not (calendar.year or calendar.title_year) and {stamp.form for stamp in known} in ({"w"}, {"m"}):
+        numbers = np.array([stamp.numbers[0] if stamp else math.nan for stamp in stamps], float)
+        return Timeline(column, sources, numbers[column.codes], False, known[0].unit)
+    lines = np.full(len(records.lines), records.time_line) if records.time_line else records.lines
+    days, order = read_dates(column, stamps, lines, calendar, account)
+    unit = _unit_of(column, stamps, days)
+    _note_form(column, known, unit, account)
+    return Timeline(column, sources, days[column.codes], True, unit, order)
+
+
+def _unit_of(column: Column, stamps: list[Stamp | None], days: Floats) -> Unit:
+    """A month among days, such as the heading of a block, is not a day: it is blanked in `days`."""
+    units = [stamp.unit if stamp and stamp.form != "ywd" else "day" for stamp in stamps]
+    timed = [unit for unit, day in zip(units, days, strict=True) if np.isfinite(day)]
+    if not timed:
+        return "day"
+    usual: Unit = max(dict.fromkeys(timed), key=timed.count)
+    days[np.array(units) != usual] = math.nan
+    first_days = all(isinstance(word, str) and " " not in word for word in column.words) and usual == "day"
+    starts = [date.fromordinal(int(day)).day == 1 for day in days[np.isfinite(days)]]
+    return "month" if first_days and len(starts) > 2 and all(starts) else usual
+
+
+def _note_form(column: Column, stamps: list[Stamp], unit: Unit, account: Account) -> None:
+    if unit == "week":
+        account.note(_("Weeks are ISO weeks, and each is dated by its Monday."))
+    elif any(stamp.unit == "month" for stamp in stamps) and unit == "month":
+        account.note(_("Each period is dated by its first day."))
+    if any(re.search(r"\d:\d\d", as_text(cell)) for cell in column.words[:400]):
+        account.note(_("The time of day is ignored."))
+    if any(re.fullmatch(r"\d{5}(?:[.,]\d+)?", as_text(cell)) for cell in column.words[:400]):
+        account.note(
+            _("Numbers in '{name}' are spreadsheet dates: days since 30 December 1899."), name=shown(column.name)
+        )
+
+
+def _weeks_for_months(stamps: list[Stamp | None]) -> list[Stamp | None]:
+    """2021-07 is a week if the column goes on to 2021-13 and 2021-14."""
+    beyond = {stamp.numbers[stamp.form.index("m")] for stamp in stamps if stamp and stamp.form in ("ym", "my")}
+    if len(beyond & set(range(13, 54))) < 2:
+        return stamps
+    return [Stamp(s.form.replace("m", "w"), s.numbers) if s and s.form in ("ym", "my") else s for s in stamps]
+
+
+def _combined(columns: list[Column], account: Account) -> tuple[Column, list[Stamp | None]]:
+    """The parts of a date as one column. A year or a month that is written once holds until the next."""
+    roles = ["day" if (role := role_of(column.name)) == "date" else role for column in columns]
+    form = "".join(role[0] if role else "t" for role in roles)
+    if sorted(form) not in map(sorted, ("ymd", "yw", "ym", "md")):
+        hint = _("Head them year, month, week or day, as in --time year+week.")
+        message = _("The columns {names} do not make a date.").format(names=several([c.name for c in columns]))
+        raise refusal("no-time", message, hint)
+    finest = max(form, key="ymwd".index)
+    present = columns[form.index(finest)].test(lambda cell: cell != "")
+    text = np.full(len(present), "", object)
+    for letter, column in zip(form, columns, strict=True):
+        if letter != finest and (column.test(lambda cell: cell == "") & present).any():
+            account.note(_("Empty cells in '{name}' repeat the one above."), name=shown(column.name))
+            column = column.filled_down()
+        text = text + np.array([as_text(word) + "\t" for word in column.words], object)[column.codes]
+    codes, words = pd.factorize(np.where(present, text, ""))
+    stamps = [_from_parts(form, word.split("\t")[:-1]) for word in words]
+    name = " + ".join(column.name for column in columns)
+    return Column(name, [" ".join(word.split()) for word in words], codes.astype(np.int32)), stamps
+
+
+def _from_parts(form: str, cells: list[str]) -> Stamp | None:
+    parts = dict(zip(form, map(_part, cells), strict=False))
+    if "m" in parts and (month := stamp_of(cells[form.index("m")])) and month.form in ("my", "ym"):
+        parts |= dict(zip(month.form, month.numbers, strict=True))
+    numbers = tuple(part for part in parts.values() if part is not None)
+    return Stamp("".join(parts), numbers) if cells and len(numbers) == len(parts) else None
+
+
+def _in_numbers(column: Column, role: Role | None) -> Timeline:
+    numerals = [numeral_of(cell) for cell in column.words]
+    mark = Evidence.of(column.words, numerals).mark
+    numbers = [
+        getattr(numeral, mark) if numeral and mark else _number_in(cell)
+        for cell, numeral in zip(column.words, numerals, strict=True)
+    ]
+    moments = np.array(numbers, float)[column.codes]
+    known = moments[np.isfinite(moments)]
+    years = len(known) and known.min() >= 1800 and known.max() <= 2200
+    unit = "year" if years and role in (None, "date", "time") else None if role in (None, "time") else role
+    return Timeline(column, (column.name,), moments, False, "day" if unit == "date" else unit)  # type: ignore[arg-type]

@@ -1,0 +1,163 @@
+"""Rows that have no time: totals, footnotes, repeated headings, and mistakes."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ambang.data.account import Account, as_text, line_ranges, refusal, several, shown
+from ambang.data.dates import stamp_of
+from ambang.data.grid import Cell, Column, Mask, Records, is_filled
+from ambang.data.numerals import is_gap, numeral_of
+from ambang.data.timeline import Timeline
+from ambang.data.vocabulary import FOOTNOTE, ROW_NUMBER, TOTAL, fold, role_of
+from ambang.model.translation import _
+
+
+@dataclass(frozen=True)
+class Sorted:
+    """Which rows are data, with a time or not, and which are totals."""
+
+    data: Mask
+    totals: Mask
+
+
+def sort_rows(records: Records, timeline: Timeline, counting: bool, account: Account) -> Sorted:
+    timed = np.isfinite(timeline.moments)
+    kinds = np.full(len(timed), "data", object)
+    if records.time_line:
+        return Sorted(kinds == "data", kinds == "total")
+    last = _last_record(records, timed)
+    unsure = ~timed | (np.arange(len(timed)) > last)
+    if counting:
+        unsure &= ~timeline.column.test(is_gap) | (np.arange(len(timed)) > last)
+    for row in np.flatnonzero(unsure):
+        kinds[row] = _kind(records, timeline, int(row), row > last, counting)
+    if not counting and kinds[-1] == "data" and not timed[-1] and _adds_up(records, timeline, timed):
+        kinds[-1] = "total"
+    for kind, sentence in (
+        ("total", _("Totals were skipped: line {lines}.")),
+        ("remark", _("Rows without data were skipped: line {lines}.")),
+        ("heading", _("Repeated headings were skipped: line {lines}.")),
+    ):
+        if (kinds == kind).any():
+            account.note(sentence, lines=line_ranges(records.lines[kinds == kind]))
+    return Sorted(kinds == "data", kinds == "total")
+
+
+def _last_record(records: Records, timed: Mask) -> int:
+    """A footnote such as `Printed, 2021-08-05` may have a date in the column of dates."""
+    for row in np.flatnonzero(timed)[::-1][:10]:
+        filled = [cell for cell in records.row(row) if cell != ""]
+        if not (filled and re.match(FOOTNOTE, as_text(filled[0])) and not any(map(numeral_of, filled[2:]))):
+            return int(row)
+    return len(timed)
+
+
+def _kind(records: Records, timeline: Timeline, row: int, at_end: bool, counting: bool) -> str:
+    cells = {column.name: cell for column in records.columns if (cell := column.cell(row)) != ""}
+    texts = [as_text(cell) for cell in cells.values()]
+    if not texts:
+        return "remark"
+    if len(texts) > 1 and all(
+        fold(as_text(cell)) in fold(name) and not numeral_of(cell) for name, cell in cells.items()
+    ):
+        if all(fold(as_text(cells.get(name, ""))) == fold(name) for name in timeline.sources):
+            return "heading"
+    time = as_text(timeline.column.cell(row))
+    if len(texts) > 1 and role_of(time) and not re.search(r"\d", time) and not any(map(numeral_of, texts)):
+        message = _("A second table starts here, with other headings: {cells}.").format(cells=several(texts))
+        raise refusal("bad-row", message, _("Keep each table in a file or sheet of its own."), records.lines[row])
+    if any(re.fullmatch(TOTAL, text) for text in texts[:3]):
+        return "total"
+    if re.match(FOOTNOTE, texts[0]):
+        return "remark"
+    if counting:
+        prose = len(re.findall(r"[^\W\d]{2,}", texts[0])) > 1 and not stamp_of(texts[0])
+        return "remark" if at_end and prose and len(texts) <= max(1, len(records.columns) // 2) else "data"
+    beside = [
+        cell for name, cell in cells.items() if name not in timeline.sources and not re.fullmatch(ROW_NUMBER, name)
+    ]
+    if at_end and len(texts[0].split()) > 3 and not texts[0][0].isdigit():
+        return "remark"
+    # A cell that starts with a digit may be a whole row that lost its separators.
+    garbled = time[:1].isdigit() and not stamp_of(time) and not at_end
+    return (
+        "data" if garbled or any(map(numeral_of, beside)) or (time[:1].isdigit() and _has_digits(beside)) else "remark"
+    )
+
+
+def _has_digits(cells: list[Cell]) -> bool:
+    return any(re.search(r"\d", as_text(cell)) for cell in cells)
+
+
+def _adds_up(records: Records, timeline: Timeline, timed: Mask) -> bool:
+    """Whether the last row is a total without its label."""
+    if timeline.column.cell(-1) != "" or timed.sum() < 2:
+        return False
+    verdicts = []
+    for column in records.columns:
+        if (total := numeral_of(column.cell(-1))) is not None:
+            values = np.array([numeral_of(word) or (0.0, 0.0) for word in column.words])[column.codes[timed]]
+            verdicts.append(np.isclose(values.sum(axis=0), total, rtol=1e-9).any())
+    return bool(verdicts) and all(verdicts)
+
+
+def check_times(timeline: Timeline, records: Records, kept: Mask, counting: bool, account: Account) -> Mask:
+    """The kept rows that have a time. Only a line list may have rows without one, and it is warned of them."""
+    missing = kept & np.isnan(timeline.moments)
+    blank = timeline.column.test(is_gap)
+    if len(bad := np.flatnonzero(missing & ~blank if counting else missing)):
+        name, cell = shown(timeline.column.name), shown(timeline.column.cell(bad[0]))
+        if blank[bad[0]]:
+            message = _("The row has values, but no time in '{name}'.").format(name=name)
+        else:
+            message = _("'{cell}' in '{name}' is not a date or time like the others.").format(cell=cell, name=name)
+        hint = _("Correct it, or start the line with # to skip it. --time chooses another column.")
+        raise refusal("bad-time", message, hint, records.time_line or records.lines[bad[0]])
+    if missing.any():
+        message = _("{count} of {total} rows have no time in '{name}', and are not counted: line {lines}.").format(
+            count=missing.sum(),
+            total=kept.sum(),
+            name=shown(timeline.column.name),
+            lines=line_ranges(records.lines[missing]),
+        )
+        hint = _("Fill them in, or choose another column with --time.")
+        account.warn("row-left-out", message, hint, records.lines[missing][0])
+    return kept & ~missing
+
+
+def fill_blocks(records: Records, timeline: Timeline, account: Account) -> tuple[Records, Timeline]:
+    """A date or a region that is written only at the top of its block, as merged cells leave it."""
+    labels = [column for column in records.columns if column.name not in timeline.sources and _is_label(column)]
+    blank = ~timeline.column.test(is_filled)
+    if blank.mean() >= 0.4 and not blank[0]:
+        moments = timeline.moments[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+        if any(c.test(is_filled).all() and 2 * len(c.words) <= len(blank) and _unique(moments, c) for c in labels):
+            account.note(_("Empty cells in '{name}' repeat the one above."), name=shown(timeline.column.name))
+            timeline = replace(timeline, column=timeline.column.filled_down(), moments=moments)
+    columns = list(records.columns)
+    for at, column in enumerate(columns):
+        if any(column is label for label in labels) and _heads_blocks(column, timeline):
+            account.note(_("Empty cells in '{name}' repeat the one above."), name=shown(column.name))
+            columns[at] = column.filled_down()
+    return replace(records, columns=columns), timeline
+
+
+def _is_label(column: Column) -> bool:
+    return not any(map(numeral_of, column.words[:50]))
+
+
+def _unique(moments: np.ndarray, column: Column) -> bool:
+    return not pd.DataFrame({"time": moments, "label": column.codes}).duplicated().any()
+
+
+def _heads_blocks(column: Column, timeline: Timeline) -> bool:
+    """Whether the column is filled only where the times start again."""
+    filled = column.test(is_filled)
+    if not filled[0] or filled.mean() > 0.5 or filled.sum() < 2:
+        return False
+    steps = np.sign(np.diff(timeline.moments))
+    restarts = steps != np.sign(steps.sum())
+    return bool(restarts[filled[1:]].all()) and np.array_equal(restarts, filled[1:])
