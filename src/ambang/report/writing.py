@@ -1,15 +1,13 @@
 """Writes a model's report in the format that the file's name asks for."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ambang.model.diagnostics import Diagnostic, InputError
+from ambang.model.diagnostics import Diagnostic
 from ambang.model.result import Result, envelope
-from ambang.model.translation import _
 from ambang.report.document import Document
 from ambang.report.files import check_target, replacing
 
@@ -45,14 +43,13 @@ def write_report(model: "Model", path: str | os.PathLike[str], *, until: float |
     An earlier file at `path` stays whole if anything fails.
     """
     target = check_target(path, tuple(FORMATS))
-    if until is not None and not 0 < until < math.inf:
-        message = _("{option} must be a number above 0, not '{text}'.").format(option="until", text=until)
-        raise InputError(Diagnostic("bad-value", message, _("Leave it out to have it chosen.")))
     from ambang.analysis.analyze import analyze
     from ambang.report.contents import compose, report_parts
     from ambang.report.sections.source import source
     from ambang.report.subject import Subject
+    from ambang.solver.request import positive
 
+    until = None if until is None else positive("until", until)
     subject = Subject(analyze(model), until=until)
     FORMATS[target.suffix.lower()](compose(subject, report_parts(), source(model)), target)
     return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))
