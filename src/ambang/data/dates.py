@@ -113,7 +113,7 @@ def read_dates(
     """The day for each of the column's distinct cells, and the order of day and month if there was one to find."""
     stamps = _years_after_months(stamps, calendar)
     order = _find_order(column, stamps, lines, calendar.order, account)
-    days = np.array([stamp.day(order or "dmy") if stamp else math.nan for stamp in stamps])
+    days = np.array([stamp.day(order or "dmy") if stamp else math.nan for stamp in stamps], float)
     if yearless := {at: stamp for at, stamp in enumerate(stamps) if stamp and _lacks_year(stamp)}:
         if len(yearless) < np.isfinite(days).sum():
             return days, order
@@ -146,7 +146,7 @@ def _years_after_months(stamps: list[Stamp | None], calendar: Calendar) -> list[
 
 def _in_year(stamps: list[Stamp], order: str, year: int) -> list[float]:
     """Times that run in order, either way, pass into the next year once."""
-    places = np.array([stamp.day(order, 2020) for stamp in stamps])
+    places = np.array([stamp.day(order, 2020) for stamp in stamps], float)
     steps = np.diff(places)
     later = np.zeros(len(stamps), np.intp)
     for direction in (1, -1):
