@@ -23,7 +23,7 @@ def contour_layers(x: Any, y: Any, z: Any, logs: tuple[bool, bool], threshold: T
     if not (known := z[np.isfinite(z)]).size:
         return (frame,)
     page = _Page(x, y, logs)
-    lines = contour_generator(*page.axes, np.ma.masked_invalid(z.T))
+    lines = contour_generator(page.axes[0], page.axes[1], np.ma.masked_invalid(z.T))
     layers: list[Layer] = [frame]
     for level in sorted({*_levels(known), *[1.0] * bool(threshold)}, key=lambda level: level != 1):
         stressed = bool(threshold) and level == 1

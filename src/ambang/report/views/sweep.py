@@ -110,7 +110,9 @@ def _indices(result: Sweep) -> Iterator[Block]:
     for key, each in result.prcc.items():
         if not all(math.isnan(estimate.value) for estimate in each.values()):
             header: tuple[Text, ...] = (measure_name(result, key), text(_("PRCC")), interval)
-            rows = tuple((text(Symbol(name)), *_estimate(each[name])) for name in ranked(each))
+            rows: tuple[tuple[Text, ...], ...] = tuple(
+                (text(Symbol(name)), *_estimate(each[name])) for name in ranked(each)
+            )
             yield Table(text(_("Partial rank correlation coefficients.")), header, rows, "lrr")
     for key, found in result.sobol.items():
         if not all(math.isnan(estimate.value) for estimate in found.total.values()):

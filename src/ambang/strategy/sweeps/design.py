@@ -72,8 +72,10 @@ class Design:
     def _scaled(self, name: str, share: Array) -> Array:
         lower, upper = self.axes[name]
         if name in self.log:
-            return np.clip(np.exp(np.log(lower) * (1 - share) + np.log(upper) * share), lower, upper)
-        return np.clip(lower * (1 - share) + upper * share, lower, upper)
+            values: Array = np.exp(np.log(lower) * (1 - share) + np.log(upper) * share)
+        else:
+            values = lower * (1 - share) + upper * share
+        return np.clip(values, lower, upper, out=values)
 
 
 def design_of(

@@ -19,6 +19,8 @@ FEW = 8
 """So many runs are quicker done one by one."""
 AGREEMENT = 1e-9
 MOST_EDGES = 40
+SPECIAL = (0.0, 1.0)
+"""The values at which a term tends to drop out of a model."""
 
 Places = NDArray[np.intp]
 
@@ -42,17 +44,19 @@ class _Table:
 
     def fill_from_arrays(self, places: Places) -> None:
         """Settles what it can. Runs in doubt that share a value, such as mu = 0, are then tried with it built in."""
+        if places.size <= FEW:
+            return
         columns = rows(self._columns, places)
         fixed = {name: float(column[0]) for name, column in columns.items() if not np.ptp(column)}
         moving = {name: column for name, column in columns.items() if name not in fixed}
-        if places.size <= FEW or not moving:
-            return
-        if formula := array_r0(self._model.with_values(fixed), moving):
+        if moving and (formula := array_r0(self._model, fixed, moving)):
             numbers, cases = self._in_chunks(formula, moving, places.size)
             if all(self._agrees(int(places[at]), numbers[at]) for at in _witnesses(moving, numbers, cases)):
                 self.values[places], self._settled[places] = numbers, cases != Case.IN_DOUBT
+            elif (on_edge := np.isin(list(moving.values()), SPECIAL).any(axis=0)).any():
+                self.fill_from_arrays(places[~on_edge])
         for column in moving.values():
-            for special in (0.0, 1.0):
+            for special in SPECIAL:
                 edge = places[(column == special) & ~self._settled[places]]
                 if edge.size > FEW and self._edges:
                     self._edges -= 1
@@ -64,7 +68,7 @@ class _Table:
             message = _("R0 would have to be found run by run for {count:,} runs, and the limit is {limit:,}.")
             hint = _("Use fewer runs, or leave R0 out of the measures.")
             raise InputError(Diagnostic("too-large", message.format(count=places.size, limit=runner.most_exact), hint))
-        points, before = [point(self._columns, at) for at in places], self.values.size - places.size
+        points, before = [point(self._columns, at) for at in places.tolist()], self.values.size - places.size
         results = runner.exact_r0(self._model, points, lambda done: self._progress(before + done))
         self._exact |= zip(places.tolist(), results, strict=True)
         self.values[places] = [result.value for result in results]
@@ -74,6 +78,7 @@ class _Table:
         """Every case has a run that was done exactly, and so has its remarks here."""
         missing, runs = int(np.isnan(self.values).sum()), self.values.size
         told: set[str] = set()
+        counted = False
         for at, exact in sorted(self._exact.items()):
             where = spelt(point(self._columns, at))
             for remark in exact.remarks[: 1 if np.isnan(exact.value) else None]:
@@ -81,8 +86,8 @@ class _Table:
                     continue
                 told.add(remark.code)
                 text = _("At {values}: {message}")
-                if np.isnan(exact.value):
-                    text = _("R0 has no value in {count} of {runs} runs. At {values}: {message}")
+                if np.isnan(exact.value) and not counted:
+                    text, counted = _("R0 has no value in {count} of {runs} runs. At {values}: {message}"), True
                 elif all(remark in other.remarks for other in self._exact.values()):
                     text = "{message}"
                 yield replace(
@@ -98,7 +103,7 @@ class _Table:
                 numbers[part], cases[part] = formula(rows(columns, part))
             except (ArithmeticError, np.linalg.LinAlgError):
                 continue
-            done += np.count_nonzero(cases[part])
+            done += int(np.count_nonzero(cases[part]))
             self._progress(done)
         return numbers, cases
 

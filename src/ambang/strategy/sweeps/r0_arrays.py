@@ -68,10 +68,10 @@ class ArrayR0:
 
 
 @precisely
-def array_r0(model: Model, columns: Columns) -> ArrayR0 | None:
+def array_r0(model: Model, fixed: Mapping[str, float], columns: Columns) -> ArrayR0 | None:
     """`None` if the model changes with time, or if its disease-free points have no formulas."""
     try:
-        general, inputs = _general_model(model, columns)
+        general, inputs = _general_model(model, fixed, columns)
         system = System.of(general)
         require_infection(system)
     except (AmbangError, ArithmeticError, NoR0):
@@ -97,7 +97,7 @@ def _has_root_at_zero(system: System) -> bool:
     return any(emptied(power.base, system.infected) == 0 for power in powers)
 
 
-def _general_model(model: Model, columns: Columns) -> tuple[Model, dict[str, str]]:
+def _general_model(model: Model, fixed: Mapping[str, float], columns: Columns) -> tuple[Model, dict[str, str]]:
     """The model with a parameter for each varied name, at values among the runs' that are in no way special.
 
     The file's own values will not do: at mu = 0, or at b = d, the analysis is that of a simpler model.
@@ -105,7 +105,7 @@ def _general_model(model: Model, columns: Columns) -> tuple[Model, dict[str, str
     random = np.random.default_rng(0)
     shares = {name: random.uniform(0.4, 0.6) for name in columns}
     values = {name: float(x.min() * shares[name] + x.max() * (1 - shares[name])) for name, x in columns.items()}
-    model, names = model.with_values(values), Names(model, ["R0"])
+    model, names = model.with_values({**fixed, **values}), Names(model, ["R0"])
     parameters, initial = dict(model.parameters), dict(model.initial)
     inputs = {name: name for name in columns}
     for at, compartment in enumerate(model.compartments):
@@ -150,7 +150,7 @@ class _Runs:
         columns = dict(zip(self._system.states, states.T, strict=True))
         moving = np.stack([columns.pop(name) for name in names], axis=1)
         values, slopes = linearise([sympy.S(expr) for expr in exprs], names, moving, {**self._values, **columns})
-        smooth = np.isfinite(values).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
+        smooth: Any = np.isfinite(values).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
         return np.where(smooth[:, None, None], slopes, 0.0), smooth
 
     def _most_populated(self, points: Sequence[State]) -> tuple[Array, Array]:

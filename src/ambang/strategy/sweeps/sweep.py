@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ambang.model.diagnostics import Diagnostic
+from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.solver.batch import evaluate
@@ -66,7 +66,7 @@ class Job:
         self, model: Model, design: Design, measures: Mapping[str, Outcome | None], until: float | None
     ) -> None:
         check_size(design, len(measures))
-        evaluate(model, [], {name: axis[0] for name, axis in design.axes.items()})
+        _check_ranges(model, design)
         self._model, self._design, self._measures = model, design, measures
         self._until = None if until is None else positive("until", until)
         self._outcomes = {key: outcome for key, outcome in measures.items() if outcome}
@@ -96,16 +96,41 @@ class Job:
             column.flags.writeable = False
         told = (*warnings, *on_prcc, *on_sobol)
         return Sweep(
-            model, design, self._measures, request and request.until, runs, failed, prcc, sobol, over_time, told
+            model,
+            design,
+            self._measures,
+            request.until if request else None,
+            runs,
+            failed,
+            prcc,
+            sobol,
+            over_time,
+            told,
         )
 
     def _slips(self) -> Iterator[Diagnostic]:
-        """The model's warnings at the lowest and the highest values, such as a proportion above 1."""
+        """The model's warnings at the lowest and the highest values, such as a total that is not kept."""
         told = set()
         for end in (min, max):
             values = {name: float(end(axis.min(), axis.max())) for name, axis in self._design.axes.items()}
-            for slip in self._model.with_values(values).warnings:
+            try:
+                slips = self._model.with_values(values).warnings
+            except InputError:
+                continue  # The model is undefined just here, which the runs report if they come here.
+            for slip in slips:
                 if (slip.code, slip.line) not in told:
                     told.add((slip.code, slip.line))
                     message = _("At {values}: {message}").format(values=spelt(values), message=slip.message)
                     yield slip if slip in self._model.warnings else replace(slip, message=message)
+
+
+def _check_ranges(model: Model, design: Design) -> None:
+    """Each name must be one that can be given a value, and its values must lie in its declared range."""
+    evaluate(model, [], {name: axis[0] for name, axis in design.axes.items()})
+    for name, axis in design.axes.items():
+        for value in (axis.min(), axis.max()):
+            try:
+                model.with_values({name: float(value)})
+            except InputError as error:
+                if error.code in ("out-of-range", "too-large"):
+                    raise
