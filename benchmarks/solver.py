@@ -21,7 +21,7 @@ from ambang.solver.batch import Measure, Request, solve
 from ambang.solver.workers import worker_count
 
 RUNS, CHECKED, ACCURACY = 4096, 64, 1e-6
-TOLERANCES = 10 ** -np.arange(4, 10.25, 0.1)
+TOLERANCES = 10 ** -np.arange(4, 10.3, 0.025)
 TARGETS = {"SciPy odeint": 150, "libRoadRunner": 75, "Diffrax vmap": 40, "heyoka batch": 5}
 DAYS = np.arange(365.0)
 

@@ -6,7 +6,7 @@ from typing import Literal
 from ambang.solver.native.control import AdaptiveSteps, FixedSteps, shortest_step
 from ambang.solver.native.events import Events
 from ambang.solver.native.extremes import Extremes
-from ambang.solver.native.frame import POINTERS, SAME_TIME, SUMMARY, Frame
+from ambang.solver.native.frame import COUNTS, POINTERS, SAME_TIME, SUMMARY, Frame
 from ambang.solver.native.ir import Memory, Value
 from ambang.solver.native.recording import Recording
 from ambang.solver.native.rodas import Rodas
@@ -46,16 +46,21 @@ class Driver:
         with code.each(frame.rows) as row:
             Memory(code, "%work", "double", code.lanes)[row] = 0
         frame.load_settings()
-        starts, pitch = Memory(code, "%starts", "double", code.lanes).view(block, code.lanes), frame.count("pitch")
         with code.each(inputs) as i:
-            frame.inputs[i] = starts[i * pitch]
+            frame.inputs[i] = self._start(i, block)
         with frame.each_state() as i:
-            frame.y[i] = starts[(i + inputs) * pitch]
+            frame.y[i] = self._start(i + inputs, block)
         with code.each(code.lanes, frame.count("runs") - block * code.lanes) as spare_lane:
             frame.summary["status"].view(0, 0)[spare_lane] = Status.SPARE
         self._steps.begin()
         self._events.begin()
         self._extremes.begin()
+
+    def _start(self, row: Value, block: Value) -> Value:
+        """After the counts comes the place of each row of `starts`, and its step: 0 if all runs share its value."""
+        code = self.frame.code
+        layout = Memory(code, "%counts", "i64", 0).view(2 * row + len(COUNTS), 0)
+        return Memory(code, "%starts", "double", code.lanes)[layout[0] + layout[1] * block]
 
     def _integrate(self, first_run: Value) -> None:
         frame, code = self.frame, self.frame.code

@@ -48,28 +48,36 @@ class Kernel:
         if not (fits and len(job.peaks) <= limit and (rows < limit).all() and series[:1].flags.c_contiguous):
             raise ValueError("the arrays do not fit the compiled system")
         blocks = -(-runs // lanes)
-        # An odd number of blocks in each row keeps the rows from competing for the same lines of the cache.
-        width = (blocks | 1) * lanes
-        packed = np.empty((len(starts), width))
-        for row, values in zip(packed, starts, strict=True):
-            row[:runs], row[runs:] = values, values[-1]
+        packed, layout = _pack(starts, blocks, lanes)
+        pitch = blocks | 1  # odd, so that the rows of results do not compete for the same lines of the cache
+        counts = [runs, blocks, pitch, length, recorded, len(job.peaks), series.strides[0] // series.itemsize]
         work = np.empty(self._work_rows * lanes + _CACHE_LINE)
-        ends = np.empty((len(SUMMARY) + size + 2 * len(job.peaks), width))
+        ends = np.empty((len(SUMMARY) + size + 2 * len(job.peaks), pitch * lanes))
         arrays = (
             work[-work.ctypes.data % _CACHE_LINE // work.itemsize :],
             packed,
             ends,
             series,
             np.ascontiguousarray(job.times, dtype=np.float64),
-            np.array(
-                [runs, blocks, blocks | 1, length, recorded, len(job.peaks), series.strides[0] // 8], dtype=np.int64
-            ),
+            np.array(counts + layout, dtype=np.int64),
             np.array([job.until, job.rtol, job.step], dtype=np.float64),
             rows,
             job.halt,
         )
         self._function.call(*(array.ctypes.data for array in arrays))
         return ends[:, :runs]
+
+
+def _pack(starts: Sequence[Array], blocks: int, lanes: int) -> tuple[Array, list[int]]:
+    """The rows end to end, one block long if all runs share the value, and the place and step of each."""
+    lengths = [1 if values.size == 1 else blocks for values in starts]
+    packed, layout, place = np.empty(sum(lengths) * lanes), [], 0
+    for values, length in zip(starts, lengths, strict=True):
+        row = packed[place * lanes : (place + length) * lanes]
+        row[: values.size], row[values.size :] = values, values[-1]
+        layout += [place, int(length > 1)]
+        place += length
+    return packed, layout
 
 
 def kernel_for(system: System, method: MethodName) -> Kernel:
