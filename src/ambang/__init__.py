@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ambang.analysis.analyze import analyze as analyze
+    from ambang.analysis.continuation.diagram import bifurcate as bifurcate
+    from ambang.analysis.continuation.results import BifurcationDiagram as BifurcationDiagram
     from ambang.analysis.results import Analysis as Analysis
     from ambang.formats.loading import examples as examples
     from ambang.formats.loading import load as load
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from ambang.model.diagnostics import SolverError as SolverError
     from ambang.model.model import Model as Model
     from ambang.report.writing import write_report as write_report
+    from ambang.solver.ensemble import Ensemble as Ensemble
+    from ambang.solver.ensemble import ensemble as ensemble
     from ambang.solver.simulation import Simulation as Simulation
     from ambang.solver.simulation import simulate as simulate
 
@@ -31,8 +35,12 @@ _HOMES = {
     "Model": "model.model",
     "analyze": "analysis.analyze",
     "Analysis": "analysis.results",
+    "bifurcate": "analysis.continuation.diagram",
+    "BifurcationDiagram": "analysis.continuation.results",
     "simulate": "solver.simulation",
     "Simulation": "solver.simulation",
+    "ensemble": "solver.ensemble",
+    "Ensemble": "solver.ensemble",
     "write_report": "report.writing",
     "AmbangError": "model.diagnostics",
     "InputError": "model.diagnostics",

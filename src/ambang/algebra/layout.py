@@ -96,9 +96,9 @@ class Layout:
         content, factors = self._ring.factor(poly)
         turned = []
         for factor, power in factors:
-            if self._facing(factor) < 0:
-                factor, content = -factor, content * (-1) ** power
-            turned.append((factor, power))
+            unit = _unit(factor) * (1 if self._facing(factor) > 0 else -1)
+            content *= unit**power
+            turned.append((factor / unit, power))
         for factor, power in list(turned):
             if len(factor) == 2 and (factor + 1) in self._ring.generators and (factor + 2, power) in turned:
                 turned = [item for item in turned if item[0] not in (factor, factor + 2)] + [
@@ -168,6 +168,16 @@ class Layout:
             )
 
         return notation.multiply(*sorted(factors, key=place))
+
+
+def _unit(poly: Poly) -> fmpq:
+    """The coefficient to divide by, so that `a - 0.01*b` is not printed as `0.01*(100*a - b)`."""
+    parts = [abs(part) for part in poly.coeffs()]
+    shifted = len(parts) == 2 and not any(poly.monoms()[1]) and parts[0] > 1
+    if len(parts) > _THOROUGH_UP_TO or not (shifted or max(parts) >= 10):
+        return fmpq(1)
+    decimal = [unit for unit in parts if all(isinstance(_number(part / unit), Number) for part in parts)]
+    return max(decimal, key=lambda unit: (parts.count(unit), unit), default=fmpq(1))
 
 
 def _number(value: fmpq) -> Node:

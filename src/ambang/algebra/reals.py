@@ -51,7 +51,7 @@ def to_float(value: Real) -> float:
 
 
 def to_rational(value: Real | float) -> fmpq:
-    """The value itself if it is rational, and otherwise a close rational. A float counts as the decimal it prints as."""
+    """The value if it is rational, and otherwise a close rational. A float counts as the decimal it prints as."""
     if isinstance(value, float):
         exact = sympy.Rational(repr(float(value)))
         return fmpq(int(exact.p), int(exact.q))

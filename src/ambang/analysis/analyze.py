@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
-from typing import Any
+
+import sympy
 
 from ambang.algebra import matrices
 from ambang.algebra.reals import precisely
@@ -15,12 +16,11 @@ from ambang.analysis.next_generation import (
     Generation,
     NoR0,
     basic_generation,
-    inflows,
     no_disease_free_point,
     require_infection,
 )
 from ambang.analysis.outbreak import closed_hosts, outbreak
-from ambang.analysis.periodic.course import analyze_over_time, event_warnings, varies
+from ambang.analysis.periodic.course import analyze_over_time, dormant_controls, event_warnings, varies
 from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import Analysis, Quantity, Total
 from ambang.analysis.steady_states import Found, disease_free_states, endemic_states
@@ -36,6 +36,7 @@ from ambang.model.model import Model
 from ambang.model.translation import _
 
 MAX_SYMBOLIC_STATES = 30
+MAX_SYMBOLIC_DEPTH = 14
 
 
 @precisely
@@ -62,7 +63,9 @@ def analyze(model: Model, *, formulas: bool = True) -> Analysis:
         Total(Formula(arrange(law.sum, system.states)), _amount(space, law.amount), law.eliminated)
         for law in system.laws
     )
-    analysis = replace(analysis, counters=system.counters, totals=totals, variables=system.variables)
+    analysis = replace(
+        analysis, counters=system.counters, totals=totals, variables=system.variables, r0_name=space.r0_name
+    )
     return replace(analysis, where=_abbreviations(space, analysis), warnings=tuple(dict.fromkeys(warnings)))
 
 
@@ -72,17 +75,16 @@ class _Autonomous:
     def __init__(self, space: Workspace, formulas: bool, warnings: list[Diagnostic]) -> None:
         self._space, self._system, self._warnings = space, space.system, warnings
         self._tables = formulas
-        self._symbolic = formulas and len(space.system.states) <= MAX_SYMBOLIC_STATES
+        depth = max(map(_depth, space.system.rates.values()))
+        self._symbolic = formulas and len(space.system.states) <= MAX_SYMBOLIC_STATES and depth <= MAX_SYMBOLIC_DEPTH
         if formulas and not self._symbolic:
-            space.left_out.append(
-                _("any result, as the model has over {limit} compartments").format(limit=MAX_SYMBOLIC_STATES)
-            )
+            space.left_out.append(_("all results, as the model is too large"))
 
     def run(self) -> Analysis:
         space, system = self._space, self._system
         searches = [] if system.missing else [disease_free_states(system), endemic_states(system)]
         self._warnings += remarks.about_the_search(system, searches)
-        healthy_forms = disease_free_forms(space) if self._symbolic and not inflows(system) else []
+        healthy_forms = disease_free_forms(space) if self._symbolic and not system.inflows else []
         found = self._reproduction(searches[0] if searches else None, healthy_forms)
         forms = [*healthy_forms, *(endemic_forms(space) if self._symbolic else [])]
         states = [state for search in searches for state in search.states] if searches else None
@@ -97,7 +99,7 @@ class _Autonomous:
             complete=bool(searches) and not system.continuum and not any(search.gap for search in searches),
         )
         if self._symbolic and len(system.variables) <= equilibria.MAX_SHOWN:
-            with space.step(_("a Jacobian")):
+            with space.step(_("the Jacobian")):
                 analysis = replace(analysis, jacobian=general_jacobian(space), reduced=self._reduced())
         return analysis if found is None else self._with_r0(analysis, found, one_point=len(healthy_forms) == 1)
 
@@ -108,7 +110,7 @@ class _Autonomous:
             if disease_free is not None:
                 numbers = _checked(basic_generation(system, disease_free))
                 self._warnings += numbers.warnings
-            elif inflows(system) or (self._symbolic and not forms and not self._space.left_out):
+            elif system.inflows or (self._symbolic and not forms and not self._space.left_out):
                 raise no_disease_free_point(system)
         except NoR0 as reason:
             self._warnings.append(reason.diagnostic)
@@ -119,7 +121,10 @@ class _Autonomous:
         space, system = self._space, self._system
         elasticities = sensitivity(space, found)
         direction, coefficients = centre_manifold(space, found, elasticities)
-        critical = {name: critical_level(space, found, name, one_point=one_point) for name in system.model.controls}
+        dormant, doubts = dormant_controls(system)
+        self._warnings += doubts
+        steady = [name for name in system.model.controls if name not in dormant]
+        critical = {name: critical_level(space, found, name, one_point=one_point) for name in steady}
         persists = found.threshold == "below" and any(point.kind == "endemic" for point in analysis.equilibria)
         suspected = direction == "backward" or persists
         folds = {
@@ -132,7 +137,7 @@ class _Autonomous:
             r0=reproduction.r0_quantity(space, found),
             threshold=found.threshold,
             next_generation=reproduction.next_generation(space, found),
-            critical=critical,
+            critical={name: (critical | dormant)[name] for name in system.model.controls},
             eradication={name: level for name, level in folds.items() if level},
             sensitivity=elasticities,
             bifurcation=direction,
@@ -150,6 +155,10 @@ class _Autonomous:
         return {name: Formula(arrange(rate, system.states)) for name, rate in system.reduced.items() if system.laws}
 
 
+def _depth(expr: sympy.Basic) -> int:
+    return 1 + max(map(_depth, expr.args), default=0)
+
+
 def _checked(generation: Generation) -> Generation:
     """R0 - 1 must have the sign of the growth rate of infections."""
     growth = [[f - v for f, v in zip(*rows, strict=True)] for rows in zip(generation.F, generation.V, strict=True)]
@@ -159,7 +168,7 @@ def _checked(generation: Generation) -> Generation:
     return generation
 
 
-def _amount(space: Workspace, amount: Any) -> Quantity:
+def _amount(space: Workspace, amount: sympy.Expr) -> Quantity:
     known = all(symbol.name in space.point for symbol in amount.free_symbols)
     return space.quantity(space.system.evaluator({})(amount) if known else None, arrange(amount))
 

@@ -5,7 +5,8 @@ b = Σ v_k·w_i·∂²f_k/∂x_i∂β. When b > 0 the bifurcation is forward if 
 """
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations_with_replacement
@@ -24,16 +25,14 @@ from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import CentreManifold, Quantity
 from ambang.analysis.symbolic.derivatives import Linearisation
 from ambang.analysis.symbolic.field import SCALE
-from ambang.analysis.symbolic.workspace import Workspace
+from ambang.analysis.symbolic.workspace import BUDGET, Workspace
 from ambang.analysis.system import System, reduce
-from ambang.model import notation
-from ambang.model.formula import Formula
-from ambang.model.notation import Node
 from ambang.model.translation import _
 
 Direction = Literal["forward", "backward"] | None
+_Term = tuple[Ratio, str, tuple[str, ...]]
+"""A second derivative of the rate of one compartment, and the compartments that it is taken by."""
 _LONGEST_CLOSED = 45
-_MAX_SYMBOLIC = 15
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def centre_manifold(
         if numbers is None:
             return None, None
     result = None
-    if len(system.variables) <= _MAX_SYMBOLIC and found.formulas and found.trees is not None:
+    if space.directions and found.formulas and found.trees is not None:
         with space.step(_("the bifurcation coefficients")):
             result = _in_formulas(space, found, parameter, pinned, numbers)
     if numbers is None:
@@ -85,25 +84,17 @@ def _transmission(
 ) -> tuple[str, Real]:
     """A parameter that only scales infection, to a power of which R0 is proportional, and its value at R0 = 1."""
     terms = [term for each in system.processes.terms.values() for term in each]
-    contacts = {contact.term.support for contact in system.processes.contacts}
-    in_transfers = {
-        s.name for term in terms if len(term.support) < 2 and term.room is None for s in term.expr.free_symbols
-    }
-    in_transfers |= {
-        s.name for expr in (*system.healthy.values(), *(law.amount for law in system.laws)) for s in expr.free_symbols
-    }
+    transfers = [term.expr for term in terms if len(term.support) < 2 and term.room is None]
+    elsewhere = (*transfers, *system.healthy.values(), *(law.amount for law in system.laws))
+    taken = {symbol.name for expr in elsewhere for symbol in expr.free_symbols} | system.ties.keys()
+    scaled = Counter(symbol.name for contact in system.processes.contacts for symbol in contact.term.expr.free_symbols)
     candidates = []
-    for name, elasticity in sensitivity.items():
+    for name in sensitivity.keys() - taken:
+        elasticity = sensitivity[name]
         constant = elasticity.value if generation else elasticity.printed and elasticity.printed.expr
-        if (
-            name not in in_transfers
-            and name not in system.ties
-            and isinstance(constant, float | sympy.Rational)
-            and constant > 0
-        ):
+        if isinstance(constant, float | sympy.Rational):
             power = Fraction(float(constant)).limit_denominator(12)
-            scaled = sum(term.expr.has(sympy.Symbol(name)) for term in terms if term.support in contacts)
-            candidates += [(power, -scaled, name)] if abs(power - float(constant)) < 1e-12 else []
+            candidates += [(power, -scaled[name], name)] if power > 0 and abs(power - float(constant)) < 1e-12 else []
     for power, _scaled, name in sorted(candidates):
         if generation is None:
             return name, None
@@ -167,62 +158,80 @@ def _in_formulas(
     constant, *slope = ring.coefficients((condition - ring.lift(1)).num, parameter)
     if len(slope) != 1:
         return None
-    at = Ratio.of(ring, -constant, slope[0])
+    at = space.simplified(Ratio.of(ring, -constant, slope[0]))
+    critical = space.show(at)
+    if critical.printed is None:
+        return None
+    # From here on SCALE stands for the parameter's critical value, under a name of its own.
+    label = space.printer.labels[SCALE] = space.names.first_free("theta_c" if parameter == SCALE else f"{parameter}_c")
+    space.define(label, critical.printed.tree)
+    space.point |= {SCALE: space.point[label]} if label in space.point else {}
+    there = {parameter: ring[SCALE]}
     rates = _scaled(space.system, space.rates, parameter)
     names, point = list(rates), Linearisation(space, found.formulas.state)
-    jacobian = [[entry.put({parameter: at}) for entry in row] for row in point.jacobian(list(rates.values()), names)]
-    w = dict(zip(names, map(space.simplified, symbolic_matrices.null_vector(jacobian, pinned)), strict=True))
-    v = dict(zip(names, symbolic_matrices.null_vector(list(zip(*jacobian, strict=True)), pinned), strict=True))
+    jacobian = [[entry.put(there) for entry in row] for row in point.jacobian(list(rates.values()), names)]
+    w, v = (
+        {
+            name: _shorter(space, entry, at)
+            for name, entry in zip(names, symbolic_matrices.null_vector(rows, pinned), strict=True)
+        }
+        for rows in (jacobian, list(zip(*jacobian, strict=True)))
+    )
 
-    def terms(pairs: list[tuple[str, str]]) -> list[tuple[Ratio, str, tuple[str, ...]]]:
-        found = []
+    def terms(pairs: list[tuple[str, str]]) -> Iterator[_Term]:
         for k in (name for name in names if v[name]):
             for i, j in pairs:
-                if second := point.derivative(rates[k], i, j).put({parameter: at}):
-                    found.append((second, k, (i,)) if j == parameter else (second * ring.lift(1 + (i != j)), k, (i, j)))
-        return found
+                if second := point.derivative(rates[k], i, j).put(there):
+                    yield (second, k, (i,)) if j == parameter else (second * ring.lift(1 + (i != j)), k, (i, j))
 
     moving = [name for name in names if w[name]]
-    vectors = [{name: space.show(entry) for name, entry in vector.items()} for vector in (w, v)]
+    right, left = ({name: space.show(entry) for name, entry in vector.items()} for vector in (w, v))
     a, b = (
-        _coefficient(space, terms(pairs), w, v, vectors)
+        _closed(space, each, w, v, at) or _in_vectors(space, each, w, v)
         for pairs in (list(combinations_with_replacement(moving, 2)), [(name, parameter) for name in moving])
+        for each in [list(terms(pairs))]
     )
     if numbers and not all(
         shown.value is not None and math.isclose(shown.value, to_float(value), rel_tol=1e-9, abs_tol=1e-40)
         for shown, value in ((a, numbers.a), (b, numbers.b))
     ):
         return None
-    return CentreManifold(None if parameter == SCALE else parameter, space.show(at), *vectors, a, b)
+    return CentreManifold(None if parameter == SCALE else parameter, critical, right, left, a, b)
 
 
-def _coefficient(
-    space: Workspace,
-    terms: list[tuple[Ratio, str, tuple[str, ...]]],
-    w: Mapping[str, Ratio],
-    v: Mapping[str, Ratio],
-    vectors: list[dict[str, Quantity]],
-) -> Quantity:
-    """Σ second derivative × v_k × w_i (× w_j): in the parameters if that is short, and otherwise in w and v."""
-    with space.step():
-        whole = total(space.ring, (math.prod((w[name] for name in by), start=second * v[k]) for second, k, by in terms))
-        if (closed := space.show(whole, longest=_LONGEST_CLOSED)).printed:
+def _shorter(space: Workspace, entry: Ratio, at: Ratio) -> Ratio:
+    """An entry with the critical value written out, unless that makes it longer."""
+    with space.step(budget=BUDGET // 30):
+        if SCALE in entry.names and len(written := space.simplified(entry.put({SCALE: at}))) <= len(entry):
+            return written
+    return space.simplified(entry)
+
+
+def _closed(
+    space: Workspace, terms: list[_Term], w: Mapping[str, Ratio], v: Mapping[str, Ratio], at: Ratio
+) -> Quantity | None:
+    """Σ second derivative × v_k × w_i (× w_j) in the parameters, if that is short."""
+    with space.step(budget=BUDGET // 20):
+        if (closed := space.show(_sum_of(space, terms, w, v).put({SCALE: at}), longest=_LONGEST_CLOSED)).printed:
             return closed
-    named: dict[tuple[int, str], Node] = {}
+    return None
 
-    def entry(side: int, name: str) -> Node:
-        if (printed := vectors[side][name].printed) is None:
-            raise TooLong
-        if (side, name) not in named:
-            short = notation.size(printed.tree) < 2
-            named[side, name] = (
-                printed.tree if short else space.define(space.names.first_free(f"{'wv'[side]}_{name}"), printed.tree)
-            )
-        return named[side, name]
 
-    grouped: dict[str, list[Node]] = {}
-    for second, k, by in terms:
-        factor = space.abbreviated(space.shortest(second), True)
-        grouped.setdefault(k, []).append(notation.multiply(factor, *(entry(0, name) for name in by)))
-    tree = notation.add(*(notation.multiply(entry(1, k), notation.add(*parts)) for k, parts in grouped.items()))
-    return space.quantity(space.value_of(tree), tree)
+def _in_vectors(space: Workspace, terms: list[_Term], w: Mapping[str, Ratio], v: Mapping[str, Ratio]) -> Quantity:
+    """The same sum with the entries of w by name, as papers give it."""
+    named = dict(w)
+    for name, entry in w.items():
+        if entry.names and any(name in by for _second, _k, by in terms):
+            generator, shown = space.directions[name], space.show(entry)
+            if shown.printed is None:
+                raise TooLong
+            if generator not in space.printer.labels:
+                space.printer.labels[generator] = space.names.first_free(f"w_{name}")
+                space.define(space.printer.labels[generator], shown.printed.tree)
+                space.point |= {} if (value := space.value(entry)) is None else {generator: value}
+            named[name] = space.ring[generator]
+    return space.show(_sum_of(space, terms, named, v))
+
+
+def _sum_of(space: Workspace, terms: list[_Term], w: Mapping[str, Ratio], v: Mapping[str, Ratio]) -> Ratio:
+    return total(space.ring, (math.prod((w[name] for name in by), start=second * v[k]) for second, k, by in terms))

@@ -2,18 +2,17 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import sympy
 from flint import fmpq, nmod, nmod_mat
 
 from ambang.algebra.duals import differentiator
+from ambang.algebra.identities import PRIME, Residues, rational_part, residue
 from ambang.analysis.processes import Processes
 
 Weights = dict[str, Fraction]
-
-_PRIME = 2**61 - 1
 
 
 def conserved(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq] | None = None) -> list[Weights]:
@@ -32,8 +31,8 @@ def conserved(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq] | None
 
 def rank(sums: Sequence[Weights]) -> int:
     names = sorted({name for weights in sums for name in weights})
-    rows = [[_residue(weights.get(name, Fraction(0))) for name in names] for weights in sums]
-    return int(nmod_mat(rows, _PRIME).rank()) if names else 0
+    rows = [[residue(weights.get(name, Fraction(0))) for name in names] for weights in sums]
+    return int(nmod_mat(rows, PRIME).rank()) if names else 0
 
 
 def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str, ...]:
@@ -54,45 +53,26 @@ def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str
     return tuple(name for name in rates if name in dropped)
 
 
-class _Residues:
-    """Whole numbers modulo a large prime. An identity that holds at random ones is all but certain to be true."""
-
-    def rational(self, numerator: int, denominator: int) -> nmod:
-        return nmod(numerator, _PRIME) / nmod(denominator, _PRIME)
-
-    def call(self, function: str, *arguments: nmod) -> nmod:
-        raise NotImplementedError
-
-    def choose(
-        self, relation: str, left: nmod, right: nmod, then: Callable[[], nmod], otherwise: Callable[[], nmod]
-    ) -> nmod:
-        raise NotImplementedError
-
-
-def _residue(value: Fraction | fmpq) -> nmod:
-    return _Residues().rational(int(value.numerator), int(value.denominator))
-
-
 def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> list[Weights]:
     """Weights w with w·f = 0 and w·J = 0 at random points, taken until another point rules out no more."""
     if not rates:
         return []
-    others: dict[sympy.Expr, sympy.Symbol] = {}
-    exprs = [_rational_part(rate, others) for rate in rates.values()]
+    others: dict[sympy.Basic, sympy.Symbol] = {}
+    exprs = [rational_part(rate, others) for rate in rates.values()]
     names = sorted({symbol.name for expr in exprs for symbol in expr.free_symbols} | rates.keys())
-    draw, zero = random.Random(0), nmod(0, _PRIME)
+    draw, zero = random.Random(0), nmod(0, PRIME)
     rows: list[list[nmod]] = []
     known = -1
     while True:
         point = {
-            name: _residue(values[name]) if name in values else nmod(draw.randrange(_PRIME), _PRIME) for name in names
+            name: residue(values[name]) if name in values else nmod(draw.randrange(PRIME), PRIME) for name in names
         }
         duals = list(
-            map(differentiator(_Residues(), point, [*rates, *(other.name for other in others.values())]), exprs)
+            map(differentiator(Residues(), point, [*rates, *(other.name for other in others.values())]), exprs)
         )
         varied = {name for dual in duals for name in dual.slopes}
         rows += [[dual.value for dual in duals], *([dual.slopes.get(name, zero) for dual in duals] for name in varied)]
-        reduced, found = nmod_mat(rows, _PRIME).rref()
+        reduced, found = nmod_mat(rows, PRIME).rref()
         rows = reduced.tolist()[:found]
         if found in (known, len(rates)):
             break
@@ -108,28 +88,10 @@ def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> 
     return [weights for weights in basis if all(weights.values())]
 
 
-def _rational_part(expr: sympy.Expr, others: dict[sympy.Expr, sympy.Symbol]) -> sympy.Expr:
-    """The expression with a new name for each part that is not rational."""
-    if expr.is_Symbol or expr.is_Rational:
-        return expr
-    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= 64):
-        parts = [_rational_part(part, others) for part in expr.args]
-        return expr if parts == list(expr.args) else expr.func(*parts)
-    if isinstance(expr, sympy.Piecewise):  # if(c, -x, 0) is the opposite of if(c, x, 0)
-        switches = [
-            others.setdefault(sympy.Tuple(*(c for _, c in expr.args[: at + 1])), sympy.Symbol(f"@{len(others)}"))
-            for at in range(len(expr.args))
-        ]
-        return sympy.Add(
-            *(switch * _rational_part(piece.expr, others) for switch, piece in zip(switches, expr.args, strict=True))
-        )
-    return others.setdefault(expr, sympy.Symbol(f"@{len(others)}"))
-
-
-def _fraction(residue: nmod) -> Fraction:
+def _fraction(value: nmod) -> Fraction:
     """The small fraction that a residue stands for (Wang's rational reconstruction), or 0 if there is none."""
-    bound = math.isqrt(_PRIME) // 1000
-    (previous, remainder), (before, multiplier) = (_PRIME, int(residue)), (0, 1)
+    bound = math.isqrt(PRIME) // 1000
+    (previous, remainder), (before, multiplier) = (PRIME, int(value)), (0, 1)
     while remainder > bound:
         quotient = previous // remainder
         previous, remainder = remainder, previous - quotient * remainder

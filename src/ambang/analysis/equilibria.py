@@ -25,7 +25,7 @@ def describe(
 ) -> tuple[list[Equilibrium], list[Equilibrium]]:
     """The equilibria at the model's values, and the closed forms that do not exist there.
 
-    Without values (`states` is `None`) every closed form is an equilibrium. `tables` asks for Jacobians and Routh arrays.
+    Without values (`states` is `None`) every closed form is listed. `tables` asks for Jacobians and Routh arrays.
     """
     if states is None:
         return [_equilibrium(space, None, form, tables) for form in forms if solves_the_equations(space, form)], []
@@ -71,7 +71,7 @@ def _equilibrium(space: Workspace, state: State | None, form: Form | None, table
     elif form is not None:
         point = _with_closed_form(space, point, form)
         if tables and point.closed_form and (state is None or numbers is not None):
-            with space.step(_("a Jacobian")):
+            with space.step(_("the Jacobian at an equilibrium")):
                 formulas = jacobian_at(space, form.state, in_r0=point.kind == "endemic")
     if not tables or not (numbers or formulas):
         return point

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from ambang.algebra.graphs import components, reachable, reverse
+from ambang.algebra.identities import expanded_terms, vanishes
 from ambang.analysis.processes import Contact, Processes
 from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.formula import Formula
@@ -44,11 +45,20 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     new = {name: _new_infections(processes, name, contacts) for name in infected}
     if model.new_infections:
         new = _as_declared(processes, declared, infected)
-    warnings = []
-    if not model.infected and (len(chains) > 1 or rejected or any(contact.kind != "moved" for contact in contacts)):
-        warnings += [_open_choice(infected, rejected)] if infected else []
+    is_open = rejected or any(contact.kind != "moved" for contact in contacts) or _may_be_behaviour(processes, chains)
+    warnings = [_open_choice(infected, rejected)] if is_open and infected and not model.infected else []
     chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
     return Infection(infected, new, tuple(contacts), tuple(map(tuple, chains)), tuple(warnings))
+
+
+def _may_be_behaviour(processes: Processes, chains: list[list[str]]) -> bool:
+    """Whether one of several chains could be awareness or imitation: its members never move on, or get infected."""
+    sources = {contact.source for contact in processes.contacts}
+    for chain in chains if len(chains) > 1 else ():
+        own = {contact.source for contact in processes.contacts if contact.target == chain[0]}
+        if sources & set(chain) or not reachable(processes.moves, chain) - own - set(chain):
+            return True
+    return False
 
 
 def _open_choice(infected: tuple[str, ...], rejected: list[str]) -> Diagnostic:
@@ -136,7 +146,7 @@ def _is_predator(processes: Processes, cycle: list[str], own: list[Contact]) -> 
         gains = [term.expr for name in processes.names for term in processes.group(name, contact.term.support, 1)]
         if any(loss.expr == -contact.term.expr for loss in processes.group(contact.source, contact.term.support)):
             return False
-        if sympy.expand(sympy.Add(losses, *gains)) == 0:
+        if vanishes(sympy.Add(losses, *gains)):
             return False
     return any(term.support == {contact.source} for contact in own for term in processes.gains(contact.source or ""))
 
@@ -165,7 +175,8 @@ def _led_to_by(processes: Processes, declared: list[Term]) -> set[str]:
     ]
     drivers = {name for term in declared for name in term.support}
     onward = reachable({name: ends - processes.supplied for name, ends in processes.feeds.items()}, targets)
-    return onward & reachable(reverse(processes.feeds), drivers & onward)
+    back = reverse(processes.feeds)
+    return onward & reachable(back, drivers & onward)
 
 
 def _infecting(processes: Processes, infected: set[str]) -> list[Contact]:
@@ -197,7 +208,7 @@ def _new_infections(processes: Processes, name: str, contacts: list[Contact]) ->
 
 
 def _same(first: Term, second: Term) -> bool:
-    return first.support == second.support and sympy.expand(first.expr - second.expr) == 0
+    return first.support == second.support and vanishes(first.expr - second.expr)
 
 
 def _as_declared(
@@ -227,4 +238,4 @@ def _locate(processes: Processes, term: Term, infected: tuple[str, ...]) -> list
 
 
 def _parts(terms: list[Term]) -> set[sympy.Expr]:
-    return {part for term in terms for part in sympy.Add.make_args(sympy.expand(term.expr))}
+    return {part for term in terms for part in expanded_terms(term.expr)}

@@ -14,7 +14,7 @@ from flint import arb, fmpq
 from ambang.algebra import matrices
 from ambang.algebra.arrays import Array, linearise
 from ambang.algebra.duals import differentiator
-from ambang.algebra.reals import REALS, finite, to_float
+from ambang.algebra.reals import REALS, finite, to_float, to_rational
 from ambang.analysis.system import State, System
 from ambang.analysis.ties import emptied
 
@@ -28,7 +28,7 @@ def search(
     """Solutions of a square system, polished to the working precision."""
     constants = {name: float(value) for name, value in system.values.items()}
     draw = np.random.default_rng(0)
-    scale = _scale(system)
+    scales = _scales(system)
     found: list[Array] = []
     for absent in _faces(system) if present else [()]:
         positive = [name for name in present if name not in absent]
@@ -36,7 +36,7 @@ def search(
         exprs = _on_face(system, equations, unknowns, absent, positive)
         if len(exprs) != len(names):
             continue
-        starts = _starts(draw, names, positive, scale)
+        starts = _starts(draw, names, positive, scales)
         for point in _newton(exprs, names, starts, constants):
             whole = np.array([point[names.index(name)] if name in names else 0.0 for name in unknowns])
             if not any(np.allclose(whole, other, rtol=1e-6, atol=0) for other in found):
@@ -45,15 +45,16 @@ def search(
     return [state for state in polished if state is not None]
 
 
-def _scale(system: System) -> float:
-    """The size of the population: its initial size, or what births would sustain."""
+def _scales(system: System) -> list[float]:
+    """The size of the population, initially or as births would sustain it, and then any larger parameter."""
     sizes = [system.processes.amount([start]) for start in system.model.initial_state.values()]
     for name in system.states:
         inflow = system.processes.size(name, frozenset(), 1)
         if outflow := -system.processes.size(name, frozenset({name}), -1) * 1e3:
             sizes.append(inflow / outflow)
     sizes += [float(value) for name, value in system.values.items() if name in system.amounts]
-    return max(sizes, default=0.0) or 1.0
+    size = max(sizes, default=0.0) or 1.0
+    return [size, *sorted({float(value) for value in system.values.values() if value > 3 * to_rational(size)})]
 
 
 def _faces(system: System) -> Iterator[tuple[str, ...]]:
@@ -101,11 +102,12 @@ def _on_face(
     return exprs
 
 
-def _starts(draw: np.random.Generator, names: Sequence[str], positive: Sequence[str], scale: float) -> Array:
+def _starts(draw: np.random.Generator, names: Sequence[str], positive: Sequence[str], scales: list[float]) -> Array:
     count = max(4, min(240, 40_000 // len(names) ** 2))
     infected = np.array([name in positive for name in names])
     depth = np.where(infected, np.linspace(0.5, 7, count)[:, None], 0)
     spread = draw.choice([0.3, 1.0, 3.0], size=(count, 1))
+    scale = np.where(np.arange(count) % 3 == 2, draw.choice(scales, count), scales[0])[:, None]
     share = max(len(names) // 4, 1)
     return np.asarray(scale / share * 10.0 ** (spread * draw.uniform(-1.5, 0.5, (count, len(names))) - depth))
 
@@ -118,7 +120,7 @@ def _newton(
     with np.errstate(all="ignore"):
         for _ in range(_ITERATIONS):
             values, slopes = linearise(exprs, names, points, constants)
-            usable = np.isfinite(values).all(1) & np.isfinite(slopes).all((1, 2))
+            usable: Array = np.asarray(np.isfinite(values).all(1) & np.isfinite(slopes).all((1, 2)))
             usable[usable] = np.linalg.slogdet(slopes[usable])[0] != 0
             points, values, slopes = points[usable], values[usable], slopes[usable]
             if not len(points):

@@ -1,4 +1,4 @@
-"""R0 as the spectral radius of F·V⁻¹ (van den Driessche and Watmough, Math. Biosci. 180, 2002), at the model's values."""
+"""R0 at the model's values: the spectral radius of F·V⁻¹ (van den Driessche and Watmough, Math. Biosci. 180, 2002)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,6 @@ from ambang.algebra.graphs import blocks
 from ambang.algebra.reals import Real, close, sign, to_float
 from ambang.analysis.steady_states import Found, disease_free_states
 from ambang.analysis.system import State, System, reduce
-from ambang.analysis.ties import emptied
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
 
@@ -112,12 +111,11 @@ def require_infection(system: System) -> None:
 
 
 def inflows(system: System) -> list[str]:
-    """The infected compartments that can fill when all of them are empty."""
-    return [name for name in system.infected if sympy.expand(emptied(system.rates[name], system.infected)) != 0]
+    return list(system.inflows)
 
 
 def no_disease_free_point(system: System) -> NoR0:
-    if filled := inflows(system):
+    if filled := system.inflows:
         message = _("There is no disease-free equilibrium, and so no R0: {names} fills even when no one is infected.")
         hint = _("Set that inflow to 0 to see the threshold of the model without it.")
         return NoR0("no-disease-free-point", message.format(names=", ".join(filled)), hint)
@@ -129,6 +127,8 @@ def no_disease_free_point(system: System) -> NoR0:
 def basic_generation(system: System, disease_free: Found | None = None) -> Generation:
     """The matrices at the disease-free point that attracts when there is no disease."""
     require_infection(system)
+    if system.inflows:
+        raise no_disease_free_point(system)
     states = (disease_free or disease_free_states(system)).states
     growth = [_healthy_growth(system, state) for state in states]
     attracting = [state for state, rate in zip(states, growth, strict=True) if rate < 0]

@@ -36,20 +36,16 @@ def about_the_search(system: System, searches: Sequence[Found]) -> Iterator[Diag
     if system.continuum:
         message = _(
             "The disease-free equilibria form a continuum. "
-            "The one given is that of the initial population with its infected returned to the susceptible."
+            "The one given is where the initial population settles when its infected are returned to the susceptible."
         )
         yield Diagnostic("continuum", message)
     if "continuum" in gaps:
         yield Diagnostic("continuum", _("At these values there may be a continuum of equilibria, which is not listed."))
     if "not-rational" in gaps:
-        message = _(
-            "Some rates are not rational functions, so equilibria were searched for from many starts. There may be more."
-        )
+        message = _("Some rates are not rational, so equilibria were searched for from many starts. There may be more.")
         yield Diagnostic("equilibria-searched", message)
     if "too-large" in gaps:
-        message = _(
-            "The model is too large to solve exactly, so equilibria were searched for from many starts. There may be more."
-        )
+        message = _("The model is too large to solve exactly. A search from many starts may have missed equilibria.")
         yield Diagnostic("equilibria-searched", message)
 
 
@@ -71,5 +67,7 @@ def about_the_results(analysis: Analysis, left_out: Sequence[str]) -> Iterator[D
                 "control-insufficient", _("No level of {name} in its range brings R0 below 1.").format(name=name)
             )
     if left_out:
-        message = _("No short closed form was found for: {parts}. Numbers are not affected.")
-        yield Diagnostic("no-closed-form", message.format(parts="; ".join(dict.fromkeys(left_out))))
+        message = _(
+            "Formulas are left out, because no short closed form was found, for {parts}. Numbers are not affected."
+        )
+        yield Diagnostic("no-closed-form", message.format(parts=", ".join(dict.fromkeys(left_out))))

@@ -70,7 +70,7 @@ def derive(space: Workspace, numbers: Generation | None, forms: Sequence[Form]) 
 def r0_quantity(space: Workspace, found: Reproduction) -> Quantity:
     printed = space.where[space.r0_name].printed if found.trees is not None else None
     value = None if found.numbers is None else fmpq(1) if found.threshold == "marginal" else found.numbers.r0
-    return space.quantity(value, printed and printed.tree)
+    return space.quantity(value, printed.tree if printed else None)
 
 
 def next_generation(space: Workspace, found: Reproduction) -> NextGeneration:
@@ -78,14 +78,17 @@ def next_generation(space: Workspace, found: Reproduction) -> NextGeneration:
 
     def both(value: Real | None, ratio: Ratio | None) -> Quantity:
         printed = None if ratio is None else space.show(ratio).printed
-        return space.quantity(value, printed and printed.tree)
+        return space.quantity(value, printed.tree if printed else None)
 
     def matrix(name: str) -> Matrix:
         size = range(len(system.infected) if len(system.infected) <= MAX_SHOWN and (numbers or formulas) else 0)
         values, ratios = getattr(numbers, name, None), getattr(formulas, name, None)
         return tuple(tuple(both(values and values[i][j], ratios and ratios[i][j]) for j in size) for i in size)
 
-    state = {name: both(numbers and numbers.state[name], formulas and formulas.state[name]) for name in system.states}
+    state = {
+        name: both(numbers and numbers.state[name], formulas.state[name] if formulas else None)
+        for name in system.states
+    }
     shares, parts = numbers.shares() if numbers else [], []
     if formulas and found.dominant:
         with space.step():
@@ -101,7 +104,10 @@ def next_generation(space: Workspace, found: Reproduction) -> NextGeneration:
         {name: _as_written(space, expr) for name, expr in system.infection.new.items()},
         {name: _as_written(space, expr) for name, expr in transitions(system).items()},
         state,
-        *map(matrix, ("F", "V", "V_inverse", "K")),
+        matrix("F"),
+        matrix("V"),
+        matrix("V_inverse"),
+        matrix("K"),
         routes,
         _strains(space, found),
     )

@@ -248,6 +248,8 @@ class Analysis(Result):
     jacobian: Matrix = ()
     where: Mapping[str, Quantity] = field(default_factory=dict)
     eigenvalue_name: str = "x"
+    r0_name: str = "R0"
+    """What formulas call the reproduction number. It differs when the model has an R0 of its own."""
     r0: Quantity = field(default_factory=Quantity)
     threshold: Literal["above", "below", "marginal"] | None = None
     next_generation: NextGeneration | None = None

@@ -34,6 +34,9 @@ def disease_free_states(system: System) -> Found:
     rates, laws = system.healthy, system.healthy_laws
     if not system.infected:
         return _solve(system, system.forces.rates, laws, system.forces.meanings, ())
+    if system.inflows:
+        everywhere = _solve(system, system.forces.rates, system.laws, system.forces.meanings, ())
+        return Found([state for state in everywhere.states if not any(sign(state[name]) for name in zeros)])
     found = _solve(system, rates, laws, {}, (), zeros) if rates else Found([zeros])
     return Found([state for state in found.states if is_steady(system, state)], found.gap)
 
@@ -92,6 +95,11 @@ def _solve(
                     states += points(ring, case)
                 elif _has_points(ring, case, present):
                     gap = "continuum"
+            for name in present if gap else ():  # the ends of a continuum are still equilibria of their own
+                ends = eliminate(ring, unknowns, [*converted, ring[name]], list(forces))
+                states += [
+                    point for case in ends if len(case.equations) >= len(case.free) for point in points(ring, case)
+                ]
     except NotRational:
         gap = "not-rational"
     except (TooLong, NotIsolated):
@@ -103,7 +111,8 @@ def _solve(
 
         plain = rates if fixed else system.rates
         states += search(system, equations(plain, laws, {}), list(plain), present)
-    whole = (_tidy({name: {**(fixed or {}), **state}[name] for name in system.states}) for state in states)
+    tidy = _tidy if system.irrational_parts else dict
+    whole = (tidy({name: {**(fixed or {}), **state}[name] for name in system.states}) for state in states)
     wanted = (state for state in whole if not present or any(sign(state[name]) for name in present))
     return Found(distinct(state for state in wanted if fixed or is_steady(system, state)), gap)
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
-from flint import fmpq
+from flint import arb, fmpq
 
 from ambang.algebra.duals import differentiator
-from ambang.algebra.reals import REALS, Real, finite, rational_value, to_rational
+from ambang.algebra.identities import rational_part, vanishes
+from ambang.algebra.reals import REALS, Real, close, finite, rational_value, sign, to_rational
 from ambang.analysis import conservation
 from ambang.analysis.forces import Forces, name_forces
 from ambang.analysis.infection import Infection, find_infection
@@ -29,6 +30,7 @@ State = Mapping[str, Real]
 class System:
     """`rates` are those of the states, which are the compartments other than `counters`.
 
+    `inflows` are the infected compartments that fill even when no one is infected.
     `laws` are the totals that the model conserves, and `healthy_laws` those that it conserves without disease; there
     are more of the second when the disease-free points form a continuum. `returned` is the initial population with its
     infected returned to the susceptible. `values` has the parameters, and the `amounts`: names given to totals.
@@ -40,6 +42,7 @@ class System:
     counters: tuple[str, ...]
     processes: Processes
     infection: Infection
+    inflows: tuple[str, ...]
     laws: tuple[Law, ...]
     healthy_laws: tuple[Law, ...]
     returned: Mapping[str, sympy.Expr]
@@ -68,7 +71,8 @@ class System:
         books = Bookkeeper(model, processes, infection, rates)
         laws = books.laws(sums)
         returned = books.returned(laws)
-        healthy_laws = books.healthy_laws(healthy_sums, laws, returned)
+        inflows = tuple(name for name in infection.infected if not vanishes(emptied(rates[name], infection.infected)))
+        healthy_laws = laws if inflows else books.healthy_laws(healthy_sums, laws, returned)
         values |= {name: rational_value(amount) for name, amount in books.amounts.items() if amount is not None}
         warnings = (*infection.warnings, *books.warnings)
         return System(
@@ -77,6 +81,7 @@ class System:
             counters,
             processes,
             infection,
+            inflows,
             laws,
             healthy_laws,
             returned,
@@ -110,7 +115,7 @@ class System:
 
     @cached_property
     def forces(self) -> Forces:
-        return name_forces(self.processes)
+        return name_forces(self.processes, self.infected)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -132,6 +137,14 @@ class System:
     def depends_on_time(self) -> bool:
         return any(rate.has(TIME) for rate in self.rates.values())
 
+    @cached_property
+    def irrational_parts(self) -> list[sympy.Basic]:
+        """The values and the parts of rates that are not rational, and so are rounded."""
+        parts: dict[sympy.Basic, sympy.Symbol] = {}
+        for expr in (*self.rates.values(), *self.model.values.values(), *self.model.initial_state.values()):
+            rational_part(expr, parts)
+        return list(parts)
+
     def with_value(self, name: str, value: Real | float) -> System:
         """The same system at another value of one parameter."""
         exact = to_rational(value)
@@ -141,7 +154,15 @@ class System:
                 self.model.with_values({key: sympy.Rational(int(v.p), int(v.q)) for key, v in current.items()})
             )
         moved = replace(self, values={**self.values, name: exact})
-        for cached in ("variables", "reduced", "healthy", "forces", "parameters", "depends_on_time"):
+        for cached in (
+            "variables",
+            "reduced",
+            "healthy",
+            "forces",
+            "parameters",
+            "depends_on_time",
+            "irrational_parts",
+        ):
             moved.__dict__[cached] = getattr(self, cached)
         return moved
 
@@ -150,7 +171,13 @@ class System:
 
     def jacobian(self, exprs: Sequence[sympy.Expr], names: Sequence[str], state: State) -> list[list[Real]]:
         """The derivatives of some expressions by some names, at a state."""
+        if self.irrational_parts:  # the state is only as good as their rounding, which must not decide a sign
+            state = {name: value * arb(1, 1e-65) if sign(value) else value for name, value in state.items()}
         evaluate = differentiator(REALS, {**self.values, **state}, names)
+        if self.irrational_parts and not all(
+            close(evaluate(expr).value, self.evaluator(state)(expr), 1.0) for expr in exprs
+        ):
+            raise ArithmeticError("a rate jumps here")
         return [[finite(slopes.get(name, fmpq(0))) for name in names] for slopes in (evaluate(e).slopes for e in exprs)]
 
 

@@ -50,7 +50,9 @@ def critical_level(space: Workspace, found: Reproduction, control: str, *, one_p
     level, falling = next((crossing for crossing in crossings if crossing[1]), crossings[0])
     others = tuple(other for other, _falling in crossings if other != level)
     tree = _matching(space, formulas, level, several=len(found.strains) > 1 and falling)
-    return Threshold(level, tree and Formula(tree), space.where, "above" if falling else "below", others)
+    return Threshold(
+        level, None if tree is None else Formula(tree), space.where, "above" if falling else "below", others
+    )
 
 
 def scan_levels(system: System, control: str) -> list[float]:

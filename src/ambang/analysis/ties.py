@@ -9,9 +9,10 @@ from collections.abc import Mapping, Sequence
 import sympy
 from flint import fmpq
 
+from ambang.algebra.identities import expanded_terms
 from ambang.analysis import conservation
 from ambang.analysis.conservation import Weights
-from ambang.model.formula import TIME
+from ambang.model.formula import TIME, substitute
 from ambang.model.model import Model
 
 Tie = dict[sympy.Symbol, sympy.Expr]
@@ -20,8 +21,15 @@ Subsystem = tuple[Mapping[str, sympy.Expr], Sequence[Weights]]
 
 
 def emptied(expr: sympy.Expr, compartments: Sequence[str]) -> sympy.Expr:
-    """The expression with some compartments empty. A power such as `I^p` counts as zero."""
+    """The expression with some compartments empty. `I^p` and `min(I, k)` count as zero, as p and k are positive."""
     empty = {sympy.Symbol(name): sympy.S.Zero for name in compartments}
+    if not empty or expr.free_symbols.isdisjoint(empty):
+        return expr
+    zeros = dict(empty)
+    for switch in expr.atoms(sympy.Min, sympy.Max, sympy.Piecewise):
+        if switch.has(*zeros):
+            positive = {symbol: sympy.Dummy(positive=True) for symbol in switch.free_symbols - zeros.keys()}
+            empty[switch] = sympy.S(switch.xreplace(zeros | positive)).xreplace({v: k for k, v in positive.items()})
     expr = sympy.S(expr.xreplace(empty))
     return sympy.S(expr.xreplace({power: sympy.S.Zero for power in expr.atoms(sympy.Pow) if power.base == 0}))
 
@@ -39,7 +47,7 @@ def find_ties(
         return tie
     for name in infected:
         inflow = emptied(rates[name], infected)
-        if inflow != 0 and inflow.xreplace(exact) == 0 and (tie := _vanishing(inflow, exact)):
+        if inflow != 0 and substitute(inflow, exact) == 0 and (tie := _vanishing(inflow, exact)):
             return tie
     for part, sums in subsystems:
         try:
@@ -47,9 +55,9 @@ def find_ties(
         except ZeroDivisionError:
             continue
         for weights in at_values:
-            if set(weights.values()) == {1} and conservation.rank([*sums, weights]) > len(sums):
-                if tie := _vanishing(sympy.Add(*(part[name] for name in weights)), exact):
-                    return tie
+            is_new = set(weights.values()) == {1} and conservation.rank([*sums, weights]) > len(sums)
+            if is_new and (tie := _vanishing(sympy.Add(*(part[name] for name in weights)), exact)):
+                return tie
     return {}
 
 
@@ -71,18 +79,18 @@ def _still(rates: list[sympy.Expr], exact: Tie) -> Tie:
 def _vanishing(expr: sympy.Expr, exact: Tie) -> Tie:
     """A substitution that removes one part of an expression which is zero at these values."""
     parts: dict[sympy.Expr, sympy.Expr] = {}
-    for term in sympy.Add.make_args(sympy.expand(expr, power_exp=False, log=False)):
+    for term in expanded_terms(expr):
         coefficient, rest = term.as_independent(*(term.free_symbols - exact.keys()), as_Add=False)
         parts[rest] = parts.get(rest, 0) + coefficient
     for coefficient in parts.values():
-        for factor in sympy.Mul.make_args(sympy.factor(coefficient)):
-            if not factor.free_symbols or factor.xreplace(exact) != 0:
+        for factor in sympy.Mul.make_args(sympy.factor_terms(coefficient)):
+            if not factor.free_symbols or substitute(factor, exact) != 0:
                 continue
             symbols = [symbol for symbol in reversed(exact) if factor.has(symbol)]
             if zeros := {symbol: exact[symbol] for symbol in symbols if exact[symbol] == 0}:
                 return zeros
             for symbol in symbols:
-                if not (slope := factor.diff(symbol)).has(symbol) and slope.xreplace(exact) != 0:
-                    return {symbol: sympy.expand(symbol - factor / slope)}
+                if not (slope := factor.diff(symbol)).has(symbol) and substitute(slope, exact) != 0:
+                    return {symbol: sympy.Add(*expanded_terms(symbol - factor / slope))}
             return {symbol: exact[symbol] for symbol in symbols}
     return {}

@@ -1,5 +1,7 @@
 """The amounts of conserved totals, and the initial population with its infected returned to the susceptible."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +15,7 @@ from ambang.analysis.infection import Infection
 from ambang.analysis.naming import Names
 from ambang.analysis.processes import Processes
 from ambang.model.diagnostics import Diagnostic
+from ambang.model.formula import substitute
 from ambang.model.model import Model
 from ambang.model.translation import _
 
@@ -42,7 +45,7 @@ class Bookkeeper:
         self, model: Model, processes: Processes, infection: Infection, rates: Mapping[str, sympy.Expr]
     ) -> None:
         self._model, self._processes, self._infection, self._rates = model, processes, infection, rates
-        self._names = Names(model)
+        self._names = Names(model, ["R0"])
         self._start = {name: model.initial_state[name] for name in rates}
         self.amounts: dict[str, sympy.Expr | None] = {}
         self.warnings: list[Diagnostic] = []
@@ -68,7 +71,10 @@ class Bookkeeper:
         for law in laws:
             if home := next((home for home in homes if home in law.weights), None):
                 rest = weighted(law.weights, state | {home: sympy.S.Zero})
-                state[home] = (law.amount - rest) / sympy.Rational(law.weights[home])
+                if rest == 0 or not self._equal(
+                    weighted(law.weights, state), self.amounts.get(str(law.amount), law.amount)
+                ):
+                    state[home] = (law.amount - rest) / sympy.Rational(law.weights[home])
         return state
 
     def healthy_laws(
@@ -77,11 +83,15 @@ class Bookkeeper:
         if not self._infection.infected:
             return tuple(laws)
         homes = {self._home(name) for name in self._infection.infected}
-        amounts = []
+        uninfected, amounts = self._rates.keys() - set(self._infection.infected), []
         for weights in sums:
             amount = weighted(weights, returned)
-            inherited = any(amount == law.amount for law in laws)
-            if not inherited and homes & weights.keys():
+            whole = [
+                law for law in laws if weights == {name: law.weights[name] for name in law.weights.keys() & uninfected}
+            ]
+            if whole:
+                amount = whole[0].amount
+            elif amount != 0 or homes & weights.keys():
                 amount = self._amount(weights, amount, f"{next(iter(weights))}0" if len(weights) == 1 else "N0")
             amounts.append(amount)
         return self._solve(sums, amounts)
@@ -102,9 +112,9 @@ class Bookkeeper:
     def _has_other_hosts(self, weights: Weights) -> bool:
         return any(contact.source and contact.source not in weights for contact in self._infection.contacts)
 
-    def _equal(self, first: sympy.Expr, second: sympy.Expr) -> bool:
+    def _equal(self, first: sympy.Expr, second: sympy.Expr | None) -> bool:
         values = {sympy.Symbol(name): value for name, value in self._model.values.items()}
-        return bool((first - second).xreplace(values) == 0)
+        return second is not None and bool(substitute(first - second, values) == 0)
 
     def _amount(self, weights: Weights, start: sympy.Expr, wish: str) -> sympy.Expr:
         unknown = not any(name in self._model.initial for name in self._processes.population(next(iter(weights))))
@@ -114,16 +124,29 @@ class Bookkeeper:
             if unknown or self._equal(size, start):
                 if unknown:
                     message = _("There are no initial values, so {total} is taken to be {size}.")
-                    message = message.format(total=" + ".join(weights), size=size)
-                    self.warnings.append(
-                        Diagnostic("total-assumed", message, _("Add initial values or a line 'total: …'."))
-                    )
+                    self._assume(message.format(total=" + ".join(weights), size=size))
                 return size
+        if unknown and len(self._model.values) == len(self._model.parameters) and self._is_scale_free():
+            message = _("There are no initial values, so compartments are given as shares: {total} = 1.")
+            self._assume(message.format(total=" + ".join(weights)))
+            return sympy.S.One
         if start == 1:
             return start
-        name = self._names.first_free(wish, f"{wish[:-1]}init")
+        name = self._names.first_free(wish, f"{wish[:-1]}_init")
         self.amounts[name] = None if unknown else start
         return sympy.Symbol(name)
+
+    def _assume(self, message: str) -> None:
+        self.warnings.append(Diagnostic("total-assumed", message, _("Add initial values or a line 'total: …'.")))
+
+    def _is_scale_free(self) -> bool:
+        """Whether the model is one population in which doubling every compartment doubles every rate."""
+        doubled = {symbol: 2 * symbol for symbol in map(sympy.Symbol, self._rates)}
+        terms = (term.expr for each in self._processes.terms.values() for term in each)
+        size = self._processes.amount
+        return len(self._processes.population(next(iter(self._rates)))) == len(self._rates) and all(
+            math.isclose(size([term.xreplace(doubled)]), 2 * size([term]), rel_tol=1e-13) for term in terms
+        )
 
     def _population_sizes(self) -> list[sympy.Symbol]:
         """The parameter that divides every new infection, as N does in `beta*S*I/N`, if there is just one."""
@@ -161,17 +184,16 @@ class Bookkeeper:
 
     def _solve(self, sums: Sequence[Weights], amounts: Sequence[sympy.Expr]) -> tuple[Law, ...]:
         """Each total removes a compartment: an uninfected one on which little depends, where there is a choice."""
-        needed = {name: sum(rate.has(sympy.Symbol(name)) for rate in self._rates.values()) for name in self._rates}
+        if not sums:
+            return ()
+        places = {name: at for at, name in enumerate(self._rates)}
+        needed = Counter(symbol.name for rate in self._rates.values() for symbol in rate.free_symbols)
         sources = {contact.source for contact in self._infection.contacts}
-        order = sorted(
-            reversed(list(self._rates)), key=lambda n: (n in self._infection.infected, n in sources, needed[n])
-        )
+        order = sorted(self._rates, key=lambda n: (n in self._infection.infected, n in sources, needed[n], -places[n]))
         removed: list[str] = []
         for at, weights in enumerate(sums):
             candidates = sorted(order, key=lambda name: name not in weights)
             removed.append(next(name for name in candidates if _independent(sums[: at + 1], [*removed, name])))
-        if not sums:
-            return ()
         matrix = sympy.Matrix([[sympy.Rational(weights.get(name, 0)) for name in removed] for weights in sums])
         kept = {name: sympy.Symbol(name) for name in self._rates if name not in removed}
         rest = sympy.Matrix([amount - weighted(weights, kept) for weights, amount in zip(sums, amounts, strict=True)])

@@ -30,6 +30,9 @@ MAX_SIZE = 100_000
 """Names and numbers in one formula with its definitions written out."""
 MAX_TOTAL_SIZE = 5_000_000
 MAX_CASES = 64
+MAX_LAYERS = 6
+_SLOW_FUNCTIONS = ("exp", "tanh", "min", "max")
+"""SymPy's time grows exponentially when these are nested."""
 MAX_BITS = 12_000
 """The length of an exact number. A variable counts 12, which allows powers up to 1000."""
 
@@ -59,6 +62,8 @@ class _Measure:
     """Into how many cases its comparisons split it."""
     fault: Diagnostic | None = None
     """Why it has no value. That matters only if it is used: `if(D > 0, 1/D, 0)` is sound."""
+    layers: int = 0
+    """How many of `_SLOW_FUNCTIONS` stand inside one another."""
 
 
 class _Gauge:
@@ -141,7 +146,19 @@ def _combine(node: Node, parts: list[_Measure], formula: Formula) -> _Measure:
         raise ModelError(formula.diagnose("too-large", *out_of_scale(_quote(node))))
     if not constant:
         value = float(max(min(value, 1e300), -1e300)) if value == value else 1.0
-    return _Measure(value, constant, bits, size, depth, _logarithm(node, parts), cases, fault)
+    return _Measure(
+        value, constant, bits, size, depth, _logarithm(node, parts), cases, fault, _layers(node, parts, formula)
+    )
+
+
+def _layers(node: Node, parts: list[_Measure], formula: Formula) -> int:
+    slow = isinstance(node, Call) and node.function in _SLOW_FUNCTIONS
+    layers = slow + max((part.layers for part in parts), default=0)
+    if layers > MAX_LAYERS:
+        message = _("More than {limit} of exp, tanh, min and max stand inside one another here.")
+        hint = _("One min or max takes any number of arguments.")
+        raise ModelError(formula.diagnose("too-large", message.format(limit=MAX_LAYERS), hint))
+    return layers
 
 
 def _cases(node: Node, parts: list[_Measure], formula: Formula) -> float:

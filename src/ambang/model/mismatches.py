@@ -4,21 +4,26 @@ Births, deaths, shedding and predation have no partner either, so a pair is repo
 that those do not.
 """
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import SequenceMatcher
 
 import sympy
 
 from ambang.model.diagnostics import Diagnostic
+from ambang.model.evaluation import FLOATS, Evaluator
 from ambang.model.ledger import Entry, Ledger
 from ambang.model.translation import _
 
 
 def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
-    gains = [entry for entry in ledger.entries if _is_lone(entry, 1, ledger)]
-    losses = [entry for entry in ledger.entries if _is_lone(entry, -1, ledger)]
+    balanced = _balanced_contacts(ledger)
+    entries = [entry for entry in ledger.entries if entry.term.support not in balanced]
+    gains = [entry for entry in entries if _is_lone(entry, 1, ledger)]
+    losses = [entry for entry in entries if _is_lone(entry, -1, ledger)]
     judge = _Judge(ledger, losses)
     near: dict[frozenset[sympy.Expr], list[Entry]] = defaultdict(list)
     for loss in losses:
@@ -33,6 +38,23 @@ def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
             yield _mismatch(partner, gain, ledger)
     yield from _unequal_numbers(ledger)
     yield from _lost_signs(gains, ledger)
+
+
+def _balanced_contacts(ledger: Ledger) -> set[frozenset[str]]:
+    """The meetings whose gains add up to their losses, however differently the two are written."""
+    meetings: dict[frozenset[str], list[sympy.Expr]] = defaultdict(list)
+    for terms in ledger.terms.values():
+        for term in terms:
+            meetings[term.support] += [term.expr] if len(term.support) > 1 else []
+    names = sorted({*ledger.model.parameters, *ledger.model.compartments, "t"})
+    evaluate = Evaluator(FLOATS, {name: 1 / math.log(at + 5) for at, name in enumerate(names)})
+    balanced = set()
+    for support, exprs in meetings.items():
+        with suppress(ArithmeticError):
+            amounts = list(map(evaluate, exprs)) if len(exprs) > 2 else []
+            if abs(sum(amounts)) < 1e-12 * sum(map(abs, amounts)):
+                balanced.add(support)
+    return balanced
 
 
 def _is_lone(entry: Entry, sign: int, ledger: Ledger) -> bool:

@@ -12,7 +12,6 @@ from ambang.algebra.arrays import Array, linearise
 from ambang.analysis.continuation.axis import Axis
 from ambang.analysis.continuation.sums import Sums, tamed
 from ambang.analysis.naming import Names
-from ambang.analysis.next_generation import inflows
 from ambang.analysis.system import System
 from ambang.analysis.totals import Law
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError
@@ -69,7 +68,7 @@ class Family:
 
     @cached_property
     def can_be_healthy(self) -> bool:
-        return not inflows(self.system)
+        return not self.system.inflows
 
     @property
     def continuum(self) -> bool:
@@ -126,6 +125,6 @@ def _require_equilibria(system: System) -> None:
     for name in system.missing:
         if name in model.parameters:
             raise ModelError(model.missing_value(name))
-        if not inflows(system) or any(law.amount.has(sympy.Symbol(name)) for law in system.laws):
+        if not system.inflows or any(law.amount.has(sympy.Symbol(name)) for law in system.laws):
             message = _("The model conserves a total, and the size of that total is not given.")
             raise ModelError(Diagnostic("undefined-name", message, _("Add initial values or a line 'total: …'.")))

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ambang.algebra.elimination import Case, eliminate
 from ambang.algebra.rational import Poly, Ratio, one_signed
-from ambang.algebra.reals import Real, close, to_float
+from ambang.algebra.reals import Real, close, sign, to_float
 from ambang.algebra.signs import proved_sign
 from ambang.analysis.results import ForcePolynomial
 from ambang.analysis.steady_states import equations
@@ -77,7 +77,7 @@ def _solve(
         finished = False
         with space.step():
             converted = [space.ring.convert(expr) for expr in equations(rates, laws, forces)]
-            for case in eliminate(space.ring, [*rates, *forces], converted, list(forces)):
+            for case in eliminate(space.ring, [*rates, *forces], converted, list(forces) or space.system.infected):
                 if len(case.equations) >= len(case.free):
                     forms.append(None)
                     with space.step():
@@ -128,10 +128,17 @@ def _by_radicals(space: Workspace, form: Form) -> Iterator[Form]:
         parts = [ring.lift(part) for part in ring.coefficients(form.polynomial, form.root)]
         if len(parts) == 3:
             c, b, a = parts if one_signed(parts[2].num) >= 0 else [-part for part in parts]
-            discriminant = Formula(space.shortest(b * b - ring.lift(4) * a * c))
-            radical = ring.atom(sympy.sqrt(discriminant.expr))
-            for turn in (1,) if proved_sign(space.opened(a * c), space.ranges) < 0 else (1, -1):
-                root = (ring.lift(turn) * radical - b) / (ring.lift(2) * a)
+            discriminant = space.shortest(b * b - ring.lift(4) * a * c)
+            middle, divisor = space.shortest(-b), space.shortest(ring.lift(2) * a)
+            single = proved_sign(space.opened(a * c), space.ranges) < 0
+            radical = notation.Call("sqrt", (discriminant,))
+            for turned in (radical,) if single else (radical, notation.Negative(radical)):
+                tree = notation.divide(notation.add(middle, turned), divisor)
+                root = ring.atom(Formula(tree).expr)
+                (generator,) = root.names
+                space.printer.labels[generator] = space.names.first_free(f"{form.root}_e")
+                space.define(space.printer.labels[generator], tree)
+                space.positive_atoms |= {generator} if single else set()
                 yield Form({name: ratio.put({form.root: root}) for name, ratio in form.state.items()})
 
 
@@ -154,9 +161,7 @@ def force_polynomial(space: Workspace, form: Form, state: State | None) -> Force
     with space.step(_("the endemic equilibria")):
         meaning = _label(space, root)
         parts = [ring.lift(part) for part in reversed(ring.coefficients(form.polynomial, root))]
-        if (
-            proved_sign(space.opened(parts[0]), space.ranges) or (1 if parts[0].num.leading_coefficient() > 0 else -1)
-        ) < 0:
+        if (sign(space.value(parts[0]) or 0) or parts[0].num.leading_coefficient()) < 0:
             parts = [-part for part in parts]
         with space.step(budget=BUDGET // 30):
             opened = [space.opened(part) for part in parts]
@@ -170,7 +175,7 @@ def force_polynomial(space: Workspace, form: Form, state: State | None) -> Force
 
 
 def name_forces(space: Workspace) -> dict[str, Formula]:
-    """Gives each force of infection that is one of the model's definitions its author's name. Returns their formulas."""
+    """Gives a force of infection that is one of the model's definitions its author's name. Returns their formulas."""
     model, found = space.system.model, {}
     for force, meaning in space.system.forces.meanings.items():
         for name, formula in model.definitions.items():

@@ -80,7 +80,8 @@ def existence(space: Workspace, components: Iterable[Ratio]) -> tuple[Formula, .
         proved = [signs(space, part) for part in doubtful]
         if doubtful and all_positive_exactly_when(proved, [signs(space, pair) for pair in pairs]) == "R0 > 1":
             return above_threshold(space)
-        return tuple(dict.fromkeys(Formula(space.abbreviated(_simplest(space, part))) for part in doubtful))
+        trees = dict.fromkeys(_simplest(space, part) for part in _independent(space, doubtful))
+        return tuple(Formula(space.abbreviated(tree)) for tree in trees if tree != notation.ONE)
     return None
 
 
@@ -94,6 +95,16 @@ def _doubtful_part(space: Workspace, ratio: Ratio) -> Ratio:
         for factor, power in factors:
             if power % 2:
                 kept *= ring.lift(poly_sign(ring, space.opened(ring.lift(factor)).num, space.ranges) or factor)
+    return kept
+
+
+def _independent(space: Workspace, parts: list[Ratio]) -> list[Ratio]:
+    """The same conditions, with each one that is a factor of a later one divided out of it."""
+    kept: list[Ratio] = []
+    for part in parts:
+        for earlier in kept:
+            part = quotient if (quotient := part / earlier).den.is_constant() else part
+        kept += [part] if part != space.ring.lift(1) else []
     return kept
 
 

@@ -8,7 +8,7 @@ import sympy
 from ambang.algebra.rational import NotRational, Poly, Ratio, total
 from ambang.analysis.results import Matrix
 from ambang.analysis.symbolic.closed_forms import name_forces
-from ambang.analysis.symbolic.workspace import Workspace
+from ambang.analysis.symbolic.workspace import BUDGET, Workspace
 from ambang.analysis.system import reduce
 from ambang.model import notation
 from ambang.model.evaluation import FLOATS, Evaluator
@@ -22,29 +22,42 @@ class Linearisation:
     """Derivatives at a state given by formulas."""
 
     def __init__(self, space: Workspace, state: Mapping[str, Ratio]) -> None:
-        self._space = space
-        self._state = dict(sorted(state.items(), key=lambda item: bool(item[1])))  # zeros first keep the work small
+        self._space, self._state = space, state
+        self._zeros = {name: ratio for name, ratio in state.items() if not ratio}
         self._factors: dict[str, Ratio] = {}
+        self._parts: dict[sympy.Expr, tuple[list[Ratio], list[sympy.Expr]]] = {}
 
     def derivative(self, expr: sympy.Expr, *names: str) -> Ratio:
-        symbols = [sympy.Symbol(name) for name in names]
-        terms = (term for term in sympy.Add.make_args(expr) if all(term.has(symbol) for symbol in symbols))
-        return total(self._space.ring, (self._of_term(term, names) for term in terms))
+        ring, (ratios, others) = self._space.ring, self._split(expr)
+        slopes = [self._of_ratio(ratio, names) for ratio in ratios if ratio.names.issuperset(names)]
+        for term in others:
+            smooth = self._active(term).diff(*map(sympy.Symbol, names))
+            slopes.append(ring.convert(sympy.S(smooth.xreplace(self._expressions))))
+        return total(ring, slopes)
 
     def jacobian(self, exprs: Sequence[sympy.Expr], names: Sequence[str]) -> list[list[Ratio]]:
         return [[self.derivative(expr, name) for name in names] for expr in exprs]
 
-    def _of_term(self, term: sympy.Expr, names: Sequence[str]) -> Ratio:
-        ring = self._space.ring
-        try:
-            ratio = ring.convert(term)
-            if ratio.inside_atoms() & set(names):
-                raise NotRational
-        except NotRational:
-            smooth = self._active(term).diff(*map(sympy.Symbol, names))
-            return ring.convert(sympy.S(smooth.xreplace(self._expressions)))
+    def _split(self, expr: sympy.Expr) -> tuple[list[Ratio], list[sympy.Expr]]:
+        """The rational terms, added up by their divisors, and the other terms."""
+        if expr not in self._parts:
+            ring, others = self._space.ring, []
+            groups: dict[str, list[Ratio]] = {}
+            for term in sympy.Add.make_args(expr):
+                try:
+                    ratio = ring.convert(term)
+                    groups.setdefault(repr(ratio.den), []).append(ratio)
+                except NotRational:
+                    others.append(term)
+            self._parts[expr] = [total(ring, group) for group in groups.values()], others
+        return self._parts[expr]
+
+    def _of_ratio(self, ratio: Ratio, names: Sequence[str]) -> Ratio:
+        # Emptying the other compartments first keeps the derivative short.
+        ratio = ratio.put({name: zero for name, zero in self._zeros.items() if name not in names})
         for name in names:
             ratio = ratio.derivative(name)
+        ratio = ratio.put(self._zeros)
         return self._space.factorwise(ratio, self._of_factor) if ratio else ratio
 
     def _of_factor(self, factor: Poly) -> Ratio:
@@ -79,15 +92,19 @@ class Linearisation:
 
 
 def jacobian_at(space: Workspace, state: Mapping[str, Ratio], *, in_r0: bool) -> list[list[Ratio]]:
-    """The Jacobian of the reduced system. It is built from the short forms of the state, which keeps R0 - 1 in sight."""
+    """The Jacobian of the reduced system, built from the short forms of the state so that R0 - 1 stays in sight."""
     rates = reduce(space.rates, space.system.laws)
     short = {name: space.printer(ratio, in_r0=in_r0)[1] for name, ratio in state.items()}
     rows = Linearisation(space, short).jacobian(list(rates.values()), list(rates))
-    return [[min(entry, space.closed(space.canonical(entry)), key=_length) for entry in row] for row in rows]
+    return [[_tidied(space, entry) for entry in row] for row in rows]
 
 
-def _length(ratio: Ratio) -> int:
-    return len(ratio) if ratio else 0
+def _tidied(space: Workspace, entry: Ratio) -> Ratio:
+    """An entry in which the meaning of R0 has been allowed to cancel terms."""
+    with space.step(budget=BUDGET // 50):
+        plain = space.closed(space.canonical(entry))
+        return plain if not plain or len(plain) < len(entry) else entry
+    return entry
 
 
 def general_jacobian(space: Workspace) -> Matrix:

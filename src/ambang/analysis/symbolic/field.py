@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 from sympy.core.alphabets import greeks
 
-from ambang.algebra.rational import Poly, Ratio, Ring
+from ambang.algebra.rational import Poly, Ratio, Ring, one_signed
 from ambang.algebra.reals import rational_value
 from ambang.algebra.signs import Ranges
 from ambang.analysis.naming import Names
@@ -16,6 +16,8 @@ from ambang.analysis.symbolic.outflows import name_outflows
 from ambang.analysis.system import System
 
 MAX_STRAINS = 4
+MAX_DIRECTIONS = 15
+"""Up to this many compartments, each has a generator for its entry of a null vector."""
 SCALE = "@scale"
 """A factor on all new infections."""
 EIGENVALUE = "@x"
@@ -24,7 +26,7 @@ _OPEN_UP_TO = 400
 
 
 class Field:
-    """The outflow sums are generators of their own, so one function has many forms; `opened` gives the canonical one."""
+    """The outflow sums are generators of their own, so one function has many forms; `opened` gives the plain one."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -33,9 +35,10 @@ class Field:
         self.r0_name = self.names.first_free("R0", "Rc", "Rv", "Rn")
         self.strain_names = [self.names.numbered(self.r0_name) for _ in range(MAX_STRAINS)]
         self.unknowns = (*system.forces.meanings, *system.states)
-        parameters = sorted(
-            system.parameters, key=lambda name: (not name.casefold().startswith(greeks), name.casefold())
-        )
+        self.directions = {
+            name: f"@w{at}" for at, name in enumerate(system.states) if len(system.states) <= MAX_DIRECTIONS
+        }
+        parameters = sorted(system.parameters, key=_printing_order)
         generators = (
             SCALE,
             *parameters,
@@ -44,12 +47,14 @@ class Field:
             *self.outflows.sums,
             *self.unknowns,
             EIGENVALUE,
+            *self.directions.values(),
         )
         self.ring = Ring(generators, self.unknowns, {})
         with self.ring.allowing(10**9):
             self.sums = {name: self.ring.convert(expr) for name, expr in self.outflows.sums.items()}
         self._by_sum = {repr(ratio.num / ratio.num.leading_coefficient()): name for name, ratio in self.sums.items()}
         self._simplest: dict[str, Ratio] = {}
+        self.positive_atoms: set[str] = set()
 
     @cached_property
     def rates(self) -> dict[str, sympy.Expr]:
@@ -71,7 +76,7 @@ class Field:
     def ranges(self) -> Ranges:
         """What proofs may assume of an opened form."""
         positive = [name for name, expr in self.ring.atoms.items() if isinstance(expr, sympy.exp) or expr is sympy.pi]
-        return {**self._ranges, **dict.fromkeys(positive, (fmpq(0), None))}
+        return {**self._ranges, **dict.fromkeys((*positive, *self.positive_atoms), (fmpq(0), None))}
 
     def opened(self, ratio: Ratio, holding: str | None = None) -> Ratio:
         """With the outflow sums written out: all of them, or those that hold one parameter."""
@@ -119,11 +124,10 @@ class Field:
             if self._opened_length(factor) <= _OPEN_UP_TO:
                 opened = self.opened(plain)
                 parts = self.ring.factor(opened.num)[1]
-                if (
-                    sum(power for _part, power in parts) != 1
-                    or len(opened) < len(plain)
-                    or self._named(opened.num) != opened
-                ):
+                splits = sum(power for _part, power in parts) != 1 or self._named(opened.num) != opened
+                loses_minus = one_signed(opened.num) and not one_signed(factor) and len(opened) <= 2 * len(plain) + 2
+                is_sum = opened.num.total_degree() == 1 and len(opened.num) <= 3  # nu + k2 is omega + k1
+                if splits or loses_minus or is_sum or len(opened) < len(plain):
                     self._simplest[key] = self.closed(opened)
         return self._simplest[key]
 
@@ -131,3 +135,9 @@ class Field:
         """The most terms that one term can open into."""
         lengths = [(self.ring.index[name], len(value.num)) for name, value in self.sums.items()]
         return max(math.prod(length ** int(powers[at]) for at, length in lengths) for powers in poly.monoms())
+
+
+def _printing_order(name: str) -> tuple[bool, str, int]:
+    """Greek letters first, as in `beta*N`, and `gamma2` before `gamma10`."""
+    stem = name.rstrip("0123456789")
+    return not name.casefold().startswith(greeks), stem.casefold(), len(name)

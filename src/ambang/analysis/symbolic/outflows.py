@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from ambang.algebra.identities import expanded_terms
 from ambang.analysis.naming import Names
 from ambang.analysis.system import System
 
@@ -36,8 +37,8 @@ def name_outflows(system: System, names: Names) -> Outflows:
         symbol = sympy.Symbol(name)
         losses = [term.expr for term in system.processes.group(name, frozenset({name}), -1)]
         linear = [loss for loss in losses if not (loss / symbol).free_symbols & compartments]
-        total = sympy.expand(sympy.Add(*(-loss / symbol for loss in linear)), power_exp=False, log=False)
-        if total.is_Add and total.is_polynomial() and len(total.free_symbols) > 1:
+        total = sympy.Add(*expanded_terms(sympy.Add(*(-loss / symbol for loss in linear))))
+        if total.is_Add and len(total.free_symbols) > 1 and all(map(_is_monomial, total.args)):
             totals[name] = (frozenset(linear), total)
     distinct = list(dict.fromkeys(total for _losses, total in totals.values()))
     authors = {system.model.expand(formula.expr): name for name, formula in system.model.definitions.items()}
@@ -51,3 +52,7 @@ def name_outflows(system: System, names: Names) -> Outflows:
         ),
         {name: (losses, -sympy.Symbol(labels[total]) * sympy.Symbol(name)) for name, (losses, total) in totals.items()},
     )
+
+
+def _is_monomial(term: sympy.Expr) -> bool:
+    return all(factor.is_Symbol or factor.is_Rational for factor in sympy.Mul.make_args(term))

@@ -45,7 +45,7 @@ class Printer:
         """The shortest formula, and the form of the ratio that it shows."""
         in_r0 = in_r0 and bool(self.pivots) and len(ratio.names) > 1
         if (ratio, in_r0) not in self._known:
-            forms = {form: self._layout.estimate(form) for form in self._forms(ratio, in_r0)}
+            forms = {form: self._estimate(form) for form in self._forms(ratio, in_r0)}
             near = sorted(
                 (form for form in forms if forms[form] <= 1.3 * min(forms.values()) + 3), key=forms.__getitem__
             )
@@ -59,6 +59,10 @@ class Printer:
                 raise TooLong
             self._known[ratio, in_r0] = min(trees, key=lambda pair: self._cost(pair[0]))
         return self._known[ratio, in_r0]
+
+    def _estimate(self, form: Ratio) -> float:
+        """A form in R0 has little to gain from brackets, so it is judged more strictly."""
+        return self._layout.estimate(form) * (1.25 if any(pivot.number in form.names for pivot in self.pivots) else 1)
 
     def _forms(self, ratio: Ratio, in_r0: bool) -> Iterator[Ratio]:
         field = self._field
@@ -124,7 +128,9 @@ class Printer:
         return [self._ring.convert(part).num for part in sorted(kept, key=sympy.default_sort_key)]
 
     def _leaf(self, name: str) -> Node:
-        return arrange(self._ring.atoms[name]) if name in self._ring.atoms else Name(self.labels.get(name, name))
+        if name in self._ring.atoms and name not in self.labels:
+            return arrange(self._ring.atoms[name])
+        return Name(self.labels.get(name, name))
 
     @cached_property
     def _typical(self) -> dict[str, object]:

@@ -138,7 +138,7 @@ def define_r0(space: Workspace, matrices: Matrices, strains: list[Block], wanted
     trees = [tree for block in strains if (tree := number_tree(space, matrices, block))]
     if len(trees) < len(strains):
         return None
-    whole = Call("max", tuple(trees)) if len(trees) > 1 else trees[0] if trees else notation.ZERO
+    whole = Call("max", tuple(dict.fromkeys(trees))) if len(set(trees)) > 1 else trees[0] if trees else notation.ZERO
     if wanted is not None and not close(space.system.evaluator(space.point)(Formula(whole).expr), wanted):
         return None
     names = [space.r0_name] if len(trees) == 1 else space.strain_names if len(trees) <= MAX_STRAINS else []

@@ -67,9 +67,10 @@ def characteristic_factors(
 ) -> tuple[tuple[Factor, ...], Condition | None]:
     """The factors, and the exact condition for stability if there is a proof. Blocks too long for formulas get numbers.
 
-    `threshold` are the rows of a block known to be stable exactly when R0 < 1. `exists` is negative where the point is not.
+    `threshold` are the rows of a block known to be stable exactly when R0 < 1. `exists` is negative on the side of
+    R0 = 1 where the equilibrium does not exist.
     """
-    pattern = formulas or [list(map(sign, row)) for row in numbers or ()]
+    pattern: Sequence[Sequence[object]] = formulas or [[sign(entry) for entry in row] for row in numbers or ()]
     symbolic: dict[tuple[Ratio, ...], list[bool]] = {}
     numeric: list[Factor] = []
     needed = [Signs(1, -1)] if threshold else []
@@ -193,7 +194,11 @@ def _tabulated(
 
 def _polynomial(space: Workspace, coefficients: Sequence[Node]) -> Formula:
     x = Name(space.eigenvalue_name)
-    powers = [notation.ONE, x, *(Power(x, notation.number(power)) for power in range(2, len(coefficients) + 1))]
+    powers: list[Node] = [
+        notation.ONE,
+        x,
+        *(Power(x, notation.number(power)) for power in range(2, len(coefficients) + 1)),
+    ]
     terms = [
         part if power == notation.ONE else notation.multiply(part, power)
         for part, power in zip([notation.ONE, *coefficients], reversed(powers), strict=True)

@@ -70,7 +70,7 @@ class Workspace(Field):
             return None
 
     def quantity(self, value: Real | None, tree: Node | None) -> Quantity:
-        return Quantity(None if value is None else to_float(value), tree and Formula(tree), self.where)
+        return Quantity(None if value is None else to_float(value), None if tree is None else Formula(tree), self.where)
 
     def show(self, ratio: Ratio, *, in_r0: bool = False, longest: int = MAX_PRINTED_SIZE) -> Quantity:
         """A value with its formula, if that is short enough to print."""

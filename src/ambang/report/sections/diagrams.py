@@ -57,12 +57,15 @@ def ranges(analysis: Analysis) -> dict[str, tuple[float, float]]:
 
 
 def _transmission(analysis: Analysis) -> Iterator[tuple[str, list[float]]]:
-    """The centre manifold's parameter, or else the one that raises R0 most, with its value at R0 = 1."""
+    """The centre manifold's parameter, or else the infection parameter that raises R0 most, and where R0 = 1."""
     centre, r0, model = analysis.centre_manifold, analysis.r0.value, analysis.model
     if centre and centre.parameter and centre.at.value is not None:
         yield centre.parameter, [centre.at.value]
         return
     effects = {name: each.value for name, each in analysis.sensitivity.items() if each.value and name in model.values}
+    formulas = analysis.next_generation.new_infections.values() if analysis.next_generation else ()
+    infecting = {name for formula in formulas for name in formula.names}
+    effects = {name: effect for name, effect in effects.items() if name in infecting and effect > 0} or effects
     if r0 and effects and effects[name := max(effects, key=lambda name: round(effects[name], 9))] > 0:
         yield name, [float(model.values[name]) * math.exp(min(-math.log(r0) / effects[name], 30))]
 
