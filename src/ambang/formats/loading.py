@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from ambang.formats.decoding import decode
 from ambang.formats.epi.reader import apply_settings, read_formula, read_model, resolve_name
+from ambang.formats.sbml import screening
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest
 from ambang.model.model import Model
 from ambang.model.translation import _
@@ -18,12 +19,13 @@ MAX_BYTES = 2**20
 
 
 def parse(text: str) -> Model:
-    """The model that `text` states, in the `.epi` language."""
+    """The model that `text` states, in the `.epi` language or in SBML."""
+    if screening.is_xml(text):
+        from ambang.formats.sbml.reader import read_sbml
+
+        return read_sbml(text)
     if len(text) > MAX_BYTES or len(text.encode("utf-8", "replace")) > MAX_BYTES:
         raise _too_long()
-    if text.lstrip("\ufeff \t\r\n").startswith(("<?xml", "<sbml")):
-        hint = _("Write the model's equations in an .epi file.")
-        raise ModelError(Diagnostic("unsupported", _("This is XML, which Ambang does not read."), hint))
     return read_model(text.removeprefix("\ufeff"))
 
 
@@ -33,12 +35,16 @@ def load(source: str | os.PathLike[str]) -> Model:
     path = Path(name)
     try:
         with path.open("rb") as file:
-            data = file.read(4 * MAX_BYTES + 5)  # room for the limit in UTF-32
+            data = file.read(screening.MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         if name in examples() and not path.is_file():
             return parse(examples()[name])
         raise _unopened(name, error) from None
-    if len(data) > 4 * MAX_BYTES + 4:
+    if screening.starts_as_xml(data):
+        if len(data) > screening.MAX_BYTES:
+            raise screening.too_long()
+        return parse(screening.decode_xml(data))
+    if len(data) > 4 * MAX_BYTES + 4:  # room for the limit in UTF-32
         raise _too_long()
     return parse(decode(data))
 
@@ -62,7 +68,7 @@ def _unopened(name: str, error: OSError | ValueError) -> InputError:
     path = Path(name)
     try:
         # Notepad adds .txt to a name that already has a suffix.
-        files = [file.name for file in path.parent.iterdir() if file.name.lower().endswith((".epi", ".txt"))]
+        files = [file.name for file in path.parent.iterdir() if file.name.lower().endswith((".epi", ".txt", ".xml", ".sbml"))]
     except (OSError, ValueError):
         files = []
     hint = _("The examples are: {names}.").format(names=", ".join(examples()))

@@ -119,6 +119,8 @@ class Model(Result):
     """Definitions that the dynamics do not use and that need a name from outside the model, such as `R0`."""
     decimal_marks: str = field(default="", compare=False)
     """The decimal marks that the numbers in `text` show: none, `.`, `,` or both."""
+    outputs: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Series to give beside the compartments, such as SBML species set by a rule: the name that each stands for."""
 
     def __repr__(self) -> str:
         return f"<Model {self.title!r}: {', '.join(self.compartments)}>"

@@ -6,7 +6,7 @@ text and the analysis builds it from polynomials; text, MathML and LaTeX are all
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -86,6 +86,27 @@ def children(node: Node) -> tuple[Node, ...]:
         case Quotient(first, second) | Power(first, second):
             return (first, second)
     return ()
+
+
+def rebuilt(node: Node, parts: tuple[Node, ...]) -> Node:
+    """`node` with other children."""
+    match node:
+        case Negative() | Quotient() | Power():
+            return type(node)(*parts)
+        case Sum() | Product():
+            return type(node)(parts)
+        case Call(function):
+            return Call(function, parts)
+        case Comparison(_, operators):
+            return Comparison(parts, operators)
+    return node
+
+
+def replaced(node: Node, meaning: Callable[[str], Node | None]) -> Node:
+    """`node` with each name's `meaning`, where it has one, in place of the name."""
+    if isinstance(node, Name):
+        return meaning(node.name) or node
+    return rebuilt(node, tuple(replaced(part, meaning) for part in children(node)))
 
 
 def walk(node: Node) -> Iterator[Node]:

@@ -19,12 +19,6 @@ def write_model(model: Model) -> str:
     notes = model.descriptions
     by_flows = {end for flow in model.flows for end in (flow.source, flow.target)}
     header = {"title": model.title, "source": model.source, "time": model.time_unit}
-    lists = {
-        "infected": ", ".join(model.infected),
-        "new infections": ", ".join(map(str, model.new_infections)),
-        "total": str(model.total or ""),
-        "control": ", ".join(model.controls),
-    }
     blocks: list[list[Line]] = [
         [(f"{keyword}: {' '.join(text.split())}", "") for keyword, text in header.items() if text],
         [(f"{name} = {formula}", notes.get(name, "")) for name, formula in model.definitions.items()],
@@ -35,6 +29,25 @@ def write_model(model: Model) -> str:
             for name, formula in model.initial.items()
         ],
         [(_event(event), "") for event in model.events],
+        *_remarks(model),
+    ]
+    return "\n".join(_block(block) for block in blocks if block)
+
+
+def write_remarks(model: Model) -> list[str]:
+    """The statements that have no part in the dynamics."""
+    return [text for block in _remarks(model) for text, _note in block]
+
+
+def _remarks(model: Model) -> list[list[Line]]:
+    notes = model.descriptions
+    lists = {
+        "infected": ", ".join(model.infected),
+        "new infections": ", ".join(map(str, model.new_infections)),
+        "total": str(model.total or ""),
+        "control": ", ".join(model.controls),
+    }
+    return [
         [(f"{keyword}: {text}", "") for keyword, text in lists.items() if text],
         [
             (f"scenario {name}: " + "; ".join(f"{target} = {value}" for target, value in values.items()), "")
@@ -43,7 +56,6 @@ def write_model(model: Model) -> str:
         [(f"{name} = {formula}", notes.get(name, "")) for name, formula in model.claim_definitions.items()],
         [(f"claim: {claim.text}", "") for claim in model.claims],
     ]
-    return "\n".join(_block(block) for block in blocks if block)
 
 
 def _check_names(model: Model) -> None:

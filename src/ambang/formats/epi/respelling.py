@@ -1,0 +1,37 @@
+"""Model text for a model whose names did not come from the model language."""
+
+import re
+from dataclasses import replace
+
+from ambang.formats.epi.spelling import FUNCTIONS, NAME, flat_derivative, function_name, key
+from ambang.formats.epi.writer import write_model
+from ambang.formats.naming import Names, own_names, plain_name, renamed
+from ambang.model.model import Model
+from ambang.model.translation import _
+
+_RESERVED = ("t", "pi", "ln", "in", "from", "at", "every", "when", "scenario", *FUNCTIONS)
+_LONGEST = 90
+
+
+def write_respelled(model: Model) -> str:
+    """The model as text. A name that would not read back as itself gets another, and a comment says so."""
+    changes = _changes(model)
+    notes = (_("{new} stands for {old}").format(new=new, old=old) for old, new in changes.items())
+    heading = "".join(f"# {note}\n" for note in notes) + "\n" * bool(changes)
+    return heading + write_model(replace(renamed(model, changes), text=""))
+
+
+def _changes(model: Model) -> dict[str, str]:
+    names, awkward = Names(_RESERVED, key), []
+    for name in own_names(model):
+        if _is_plain(name) and names.is_free(name):
+            names.fresh(name)
+        elif name != "pi_":
+            awkward.append(name)
+    tidy = {name: plain_name(name, _LONGEST) for name in awkward}
+    return {old: names.fresh(new if _is_plain(new) else f"{new}_2") for old, new in tidy.items()}
+
+
+def _is_plain(name: str) -> bool:
+    readable = re.fullmatch(NAME, name) and len(name) <= _LONGEST + 10
+    return bool(readable) and not flat_derivative(name) and not function_name(name)
