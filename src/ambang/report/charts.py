@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from ambang.report.mathematics.boxes import Box
 from ambang.report.text import Text
 
 Values = Collection[float]
@@ -47,7 +48,49 @@ class Bars:
     values: Values
 
 
-Layer = Curve | Point | Level | Bars
+@dataclass(frozen=True)
+class Compartment:
+    """A box of a `Sketch`. `style` is that of the compartment's curves."""
+
+    name: Box
+    centre: complex
+    width: float
+    height: float
+    style: int
+
+
+@dataclass(frozen=True)
+class Arrow:
+    path: tuple[complex, ...]
+    kind: Literal["flow", "pulse", "influence"]
+
+
+@dataclass(frozen=True)
+class Caption:
+    formula: Box
+    centre: complex
+    width: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A drawing without axes, alone in its chart. Places are x + yi in ems, with y down the page."""
+
+    boxes: tuple[Compartment, ...]
+    arrows: tuple[Arrow, ...]
+    captions: tuple[Caption, ...]
+
+    def bounds(self) -> tuple[complex, complex]:
+        """The top left and bottom right corners."""
+        shapes: tuple[Compartment | Caption, ...] = (*self.boxes, *self.captions)
+        points = [each.centre + half * complex(each.width, each.height) for each in shapes for half in (-0.5, 0.5)]
+        points += [point for arrow in self.arrows for point in arrow.path]
+        xs, ys = [point.real for point in points], [point.imag for point in points]
+        return complex(min(xs), min(ys)), complex(max(xs), max(ys))
+
+
+Layer = Curve | Point | Level | Bars | Sketch
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
 
 from ambang.report.characters import printable
-from ambang.report.charts import Bars, Chart, Curve, Layer, Level, Panel, Point
+from ambang.report.charts import Bars, Chart, Curve, Layer, Level, Panel, Point, Sketch
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.latex import to_latex
 from ambang.report.mathematics.numbers import localised
+from ambang.report.sketching import draw_sketch
 from ambang.report.text import Text
 
 WIDTH = 6.6
@@ -63,6 +64,10 @@ _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationD
 def draw(chart: Chart) -> Figure:
     rows = math.ceil(len(chart.panels) / chart.columns)
     with _styled():
+        for sketch in (layer for panel in chart.panels for layer in panel.layers if isinstance(layer, Sketch)):
+            figure = _Figure(figsize=(WIDTH, chart.height))
+            draw_sketch(figure, sketch, _colour)
+            return figure
         figure = _Figure(figsize=(WIDTH, chart.height * rows + 0.45 * chart.shared_legend), layout="constrained")
         grid = figure.subplots(rows, chart.columns, squeeze=False).flat
         for at, (axes, panel) in enumerate(zip_longest(grid, chart.panels)):

@@ -1,0 +1,1 @@
+"""The compartment flow diagram: from equations to arrows, to places, to a picture."""
