@@ -27,6 +27,10 @@ class Account:
     def note(self, sentence: str, **fields: object) -> None:
         self.notes.append(sentence.format(**fields))
 
+    def note_lines(self, sentence: str, lines: ArrayLike) -> None:
+        if np.size(lines):
+            self.note(sentence, lines=line_ranges(lines))
+
     def warn(
         self, code: str, message: str, hint: str | None = None, line: int | None = None, column: str | None = None
     ) -> None:
@@ -39,6 +43,14 @@ class Account:
 
 def refusal(code: str, message: str, hint: str, line: int | None = None) -> InputError:
     return InputError(Diagnostic(code, message, hint, int(line) if line else None))
+
+
+def empty_table() -> InputError:
+    return refusal("no-data", _("The table has no rows of data."), _("Check that this is the right file."))
+
+
+def not_a_table(message: str) -> InputError:
+    return refusal("not-a-table", message, _("Open it in a spreadsheet, and save it as CSV or xlsx."))
 
 
 def check_bytes(size: int) -> None:

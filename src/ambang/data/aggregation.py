@@ -46,7 +46,7 @@ def _repeated(rows: Rows, first: np.intp, second: np.intp, candidates: list[Colu
         message = _("{time} has several rows, on lines {first} and {second}, which differ in {names}: {values}.")
         message = message.format(names=several([k.name for k in keys]), values=several(key.words), **fields)
         hint = _(
-            'Choose one, such as --where "{name}={value}", or add them up with --sum. If each row is a case, use --count.'
+            'Choose one, such as --where "{name}={value}", or add them up with --sum. For a line list, use --count.'
         )
         hint = hint.format(name=shown(key.name), value=shown(key.cell(first) or key.cell(second)))
     else:

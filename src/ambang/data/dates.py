@@ -4,12 +4,14 @@ import math
 import re
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from ambang.data.account import Account, moment_text, refusal, shown
 from ambang.data.grid import Cell, Column, Floats, Indices
+from ambang.data.numerals import Mark
 from ambang.data.vocabulary import MONTHS, WEEKDAY, Unit
 from ambang.model.translation import _
 
@@ -53,8 +55,13 @@ def stamp_of(cell: Cell) -> Stamp | None:
     """None for what is not a time. A plain number is never one by itself."""
     if not isinstance(cell, str) or not 2 <= len(cell) <= 60:
         return None
-    text = re.sub(r"[–—‐‑−]", "-", cell.casefold()).rstrip("*†")
-    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text := re.sub(_CLOCK, "", text)):
+    return _stamp(re.sub(_CLOCK, "", cell.casefold().strip("*†")))
+
+
+@lru_cache(maxsize=8192)
+def _stamp(text: str) -> Stamp | None:
+    text = re.sub(r"[–—‐‑−]", "-", text)
+    if found := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text):
         return Stamp("ymd", tuple(map(int, found.groups())))
     if stamp := _period(text):
         return stamp
@@ -100,11 +107,12 @@ def _with_month_name(text: str) -> Stamp | None:
 
 @dataclass(frozen=True)
 class Calendar:
-    """What the user or the table's title says of its dates."""
+    """What the user or the table's title says of its times."""
 
     order: str | None = None
     year: int | None = None
     title_year: int | None = None
+    decimal: Mark | None = None
 
 
 def read_dates(
@@ -113,9 +121,10 @@ def read_dates(
     """The day for each of the column's distinct cells, and the order of day and month if there was one to find."""
     stamps = _years_after_months(stamps, calendar)
     order = _find_order(column, stamps, lines, calendar.order, account)
-    days = np.array([stamp.day(order or "dmy") if stamp else math.nan for stamp in stamps], float)
+    day_of = {stamp: stamp.day(order or "dmy") for stamp in set(stamps) if stamp}
+    days = np.array([day_of[stamp] if stamp else math.nan for stamp in stamps], float)
     if yearless := {at: stamp for at, stamp in enumerate(stamps) if stamp and _lacks_year(stamp)}:
-        if len(yearless) < np.isfinite(days).sum():
+        if len(yearless) <= np.isfinite(days).sum():
             return days, order
         first = next(iter(yearless))
         if (year := calendar.year or calendar.title_year) is None:
@@ -160,7 +169,7 @@ def _in_year(stamps: list[Stamp], order: str, year: int) -> list[float]:
 def _find_order(
     column: Column, stamps: list[Stamp | None], lines: Indices, given: str | None, account: Account
 ) -> str | None:
-    open_ = {at: stamp for at, stamp in enumerate(stamps) if stamp and "?" in stamp.form}
+    open_ = {at: stamp for stamp, at in _first_places(stamps).items() if "?" in stamp.form}
     if not open_:
         return given
     readings = {order: np.array([stamp.day(order, 2020) for stamp in open_.values()]) for order in ORDERS}
@@ -168,10 +177,10 @@ def _find_order(
     first, second = readings[orders[0]], readings[orders[-1]]
     differing = np.flatnonzero((first != second) & ~(np.isnan(first) & np.isnan(second)))
     if len(differing):
-        code = list(open_)[at := differing[0]]
+        code = list(open_)[at := differing[np.argmax(np.isnan(first + second)[differing])]]
         fields = {"name": shown(column.name), "cell": shown(column.words[code])}
         if np.isnan(first[at] + second[at]):
-            message = _("The dates in '{name}' mix day-first and month-first order, as '{cell}' shows.")
+            message = _("The dates in '{name}' seem to mix day-first and month-first order: see '{cell}'.")
         else:
             message = _("The dates in '{name}' do not show the order of day and month: '{cell}' is {one} or {other}.")
             fields |= {"one": moment_text(first[at], True), "other": moment_text(second[at], True)}
@@ -182,6 +191,14 @@ def _find_order(
     return orders[0]
 
 
+def _first_places(stamps: list[Stamp | None]) -> dict[Stamp, int]:
+    places: dict[Stamp, int] = {}
+    for at, stamp in enumerate(stamps):
+        if stamp:
+            places.setdefault(stamp, at)
+    return places
+
+
 def _possible_orders(readings: dict[str, Floats], stamps: list[Stamp]) -> list[str]:
     """The orders under which most cells are dates. Nobody writes the month first with dots."""
     valid = {order: days[np.isfinite(days)] for order, days in readings.items()}
@@ -189,6 +206,10 @@ def _possible_orders(readings: dict[str, Floats], stamps: list[Stamp]) -> list[s
     orders = [order for order in ("dmy", "mdy") if len(valid[order]) == usual]
     if len(orders) > 1 and all(stamp.dotted for stamp in stamps):
         orders = ["dmy"]
+    for other in {"dmy", "mdy"} - set(orders):
+        # An order that rests on one cell, and scatters the dates, may rest on a slip.
+        if len(valid[other]) == usual - 1 > 2 and 5 * np.ptp(valid[other]) < np.ptp(valid[orders[0]]):
+            return ["dmy", "mdy"]
     if not usual or any(stamp.form != "???" for stamp in stamps):
         return orders
     # 21-07-28 may start with its year. That reading counts only if it brings the dates closer together.

@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from ambang.data.account import MOST_COLUMNS, Account, check_cells, refusal
+from ambang.data.account import MOST_COLUMNS, Account, check_cells, not_a_table, refusal
+from ambang.data.dates import stamp_of
 from ambang.data.encodings import find_encoding
 from ambang.data.grid import Grid, build_grid
 from ambang.data.vocabulary import COMMENT, MONTHS
+from ambang.data.web_pages import is_web_page, read_web_page
 from ambang.model.translation import _
 
 _SEPARATORS = "\t;|,"
@@ -23,10 +25,16 @@ _Rows = Iterator[tuple[int, list[str]]]
 
 
 def read_text(content: bytes, encoding: str | None, account: Account) -> Grid:
-    stream = io.TextIOWrapper(io.BytesIO(content), find_encoding(content, encoding, account))
+    stream = io.TextIOWrapper(io.BytesIO(content), find_encoding(content, encoding, account), errors="replace")
     lines = (line.strip("\ufeff\0\x1a") for line in stream)
     head = list(islice(lines, 300))
+    if is_web_page("".join(head)[:1000]):
+        account.note(_("The file is a web page."))
+        return read_web_page("".join(chain(head, lines)))
     _refuse_markup(next((line for line in head if line.strip()), ""))
+    if _quoted_whole(head):
+        lines = (re.sub(r'^"(.*)"$', lambda found: found[1].replace('""', '"'), line) for line in chain(head, lines))
+        head = list(islice(lines, 300))
     if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;]*\s*', head[0] if head else ""):
         head[0] = "\n"
     sample = [line[:50_000].rstrip("\n") for line in head if line.strip() and not re.match(COMMENT, line)]
@@ -39,8 +47,14 @@ def read_text(content: bytes, encoding: str | None, account: Account) -> Grid:
 
 def _refuse_markup(first: str) -> None:
     if re.match(r'\s*(?:<[!?a-zA-Z][^,;\t]*>|<\?xml|<html|[\[{]\s*(?:$|[{\["]))', first[:1000]):
-        message = _("The file holds a web page, XML or JSON, whatever its name says.")
-        raise refusal("not-a-table", message, _("Open it in a spreadsheet, and save it as CSV or xlsx."))
+        message = _("The file holds XML or JSON, whatever its name says.")
+        raise not_a_table(message)
+
+
+def _quoted_whole(head: list[str]) -> bool:
+    """A spreadsheet that opened the file as one column saves each line in quotation marks."""
+    lines = [line.strip() for line in head if line.strip()]
+    return all(re.fullmatch(r'"(?:[^"]|"")*+"', line) and re.search("[,;\t]", line) for line in lines)
 
 
 def _prepared(lines: Iterable[str], separator: str) -> Iterator[str]:
@@ -65,25 +79,22 @@ def _find_separator(sample: list[str]) -> str:
     headed = {mark: any(line.count(mark) == usual[mark] > 0 for line in headings) for mark in _SEPARATORS}
     marks = [mark for mark in _SEPARATORS if share[mark] >= (0.2 if headed[mark] else 0.5)]
     best = max(marks, key=lambda mark: (headed[mark] and share[mark] >= 0.5, share[mark] >= 0.7), default=None)
-    if best == "\t" and not headed[best] and any("\t\t" in line.strip() for line in data) and _tabs_align(sample):
+    if best == "\t" and _tabs_align(sample):
         return " "
     if best and (best != "," or headed[best] or any(re.search(r"[^\d ],|,[^\d ]", line) for line in data)):
         return best
     spaced = sum(len(re.findall(_WORD, re.sub(", +", ",", line))) > 1 for line in data) > len(data) / 2
-    if spaced and best is None and len(re.findall(_WORD, sample[0])) == 1 and all(map(_is_one_time, data)):
+    if spaced and 2 * sum(stamp_of(line.strip()) is not None for line in data) > len(data):
         return "\t"
     return " " if spaced else best or "\t"
 
 
-def _is_one_time(line: str) -> bool:
-    from ambang.data.dates import stamp_of
-
-    return stamp_of(line.strip()) is not None
-
-
 def _tabs_align(sample: list[str]) -> bool:
-    """Runs of tabs only line the columns up when every line has the same number of filled cells."""
-    return len({len(re.findall(r"[^\t]+", line.strip())) for line in sample if "\t" in line}) == 1
+    """Runs of tabs only line the columns up when lines differ in their tabs, but not in their filled cells."""
+    lines = [line.strip() for line in sample if "\t" in line.strip()]
+    return len({len(re.findall(r"[^\t]+", line)) for line in lines}) == 1 < len(
+        {line.count("\t") for line in sample if "\t" in line.strip()}
+    ) and any("\t\t" in line for line in lines)
 
 
 def _commonest(counts: Iterable[int]) -> int:
@@ -140,6 +151,8 @@ def _agreement(pattern: str, sample: list[str]) -> tuple[bool, bool, int]:
 def _placed(cells: list[re.Match[str]], places: list[tuple[int, int]]) -> list[str]:
     """A short row, with each cell in the column that it stands under, if that is plain to see."""
     texts = [cell[0].strip('"') for cell in cells]
+    if len(cells) == len(places) - 1 and cells and cells[0].start() == 0 and not re.search(r"\d", cells[0].string):
+        return texts  # Headings with none for the row numbers.
     under = [[at for at, (a, b) in enumerate(places) if cell.start() < b and a < cell.end()] for cell in cells]
     by_place = {columns[0]: text for columns, text in zip(under, texts, strict=True) if len(columns) == 1}
     return [by_place.get(at, "") for at in range(len(places))] if len(by_place) == len(cells) else texts

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ambang.data.account import Account, refusal, shown
+from ambang.data.account import Account, not_a_table, refusal, shown
 from ambang.model.translation import _
 
 _PIECE = 1 << 20
@@ -19,11 +19,15 @@ def find_encoding(content: bytes, given: str | None, account: Account) -> str:
         if given:
             message = _("The file is not text in the encoding '{name}'.").format(name=shown(given))
             raise refusal("bad-value", message, _("Leave out --encoding, or give one such as utf-8 or cp1252."))
+        if encoding == "utf-8" and _mostly_utf8(content):
+            message = _("The file is UTF-8 with some damaged characters, which are shown as \ufffd.")
+            account.warn("damaged-text", message, _("If it is in another encoding, give that with --encoding."))
+            return encoding
         if encoding == "utf-8" and _decodes(content, legacy := _code_page(content)):
             account.note(_("The text is not Unicode, and was read as {name}. --encoding changes this."), name=legacy)
             return legacy
     message = _("The file is neither a workbook nor plain text, or it is damaged.")
-    raise refusal("not-a-table", message, _("Open it in a spreadsheet, and save it as CSV or xlsx."))
+    raise not_a_table(message)
 
 
 def _unicode_form(content: bytes) -> str:
@@ -52,6 +56,11 @@ def _decodes(content: bytes, encoding: str) -> bool:
         return False
 
 
+def _mostly_utf8(content: bytes) -> bool:
+    text = content[:_PIECE].decode("utf-8", errors="replace")
+    return "\0" not in text and len(re.findall("[\x80-\ufffc]", text)) > 2 * text.count("\ufffd")
+
+
 def _code_page(content: bytes) -> str:
     """Western, unless runs of accented letters betray another script. Numbers are the same in all of them."""
     sample = b"\n".join(line for line in content[:_PIECE].splitlines() if not line.isascii())[:20_000]
@@ -60,6 +69,6 @@ def _code_page(content: bytes) -> str:
 
         if (best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()) and _decodes(content, best.encoding):
             return best.encoding
-    if re.search(rb"[a-z][\x80-\x89\x8b-\x90\x9f][a-z]", sample):
+    if re.search(rb"[A-Za-z][\x80-\x90\x9f][a-z]", sample):
         return "mac_roman" if b"\r\n" not in content[:_PIECE] else "cp850"
     return "cp1252" if _decodes(content, "cp1252") else "latin-1"

@@ -51,7 +51,7 @@ class Column:
         return cls(name, words.tolist(), codes.astype(np.int32))
 
     def cell(self, row: int | np.integer[Any]) -> Cell:
-        return self.words[self.codes[row]]
+        return self.words[int(self.codes[row])]
 
     def test(self, holds: Callable[[Cell], object]) -> Mask:
         return np.fromiter((bool(holds(word)) for word in self.words), np.bool_, len(self.words))[self.codes]
@@ -132,6 +132,7 @@ def clean(value: object) -> Cell:
     if isinstance(value, str):
         if not value.isascii():
             value = unicodedata.normalize("NFC", re.sub(_INVISIBLE, "", value))
+            value = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), value)
         text = " ".join(value.split())
         # Spreadsheets mark text as ="007" or '007.
         if text.startswith('="') and text.endswith('"'):
@@ -141,6 +142,6 @@ def clean(value: object) -> Cell:
         return value.replace(tzinfo=None).isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, Real | Decimal) and abs(value) < math.inf:
+    if isinstance(value, Real | Decimal) and math.isfinite(value):
         return float(value)
     return str(value)

@@ -6,8 +6,13 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from ambang.data.account import as_text, shown
 from ambang.data.grid import Cell, Column
-from ambang.data.vocabulary import COUNTS, GAP, INDONESIAN_COUNTS, RATES, mentions
+from ambang.data.vocabulary import GAP, INDONESIAN_COUNTS, mentions, names_counts
+from ambang.model.diagnostics import Diagnostic
+from ambang.model.translation import _
 
 Mark = Literal["point", "comma"]
 _FOOTNOTE_MARK = r" ?(?:\*+\)?|[†‡¹²³⁴⁵]+|\([a-z*]\)|\[\w\])$"
@@ -68,13 +73,15 @@ def _value(text: str, decimal: str, group: str, percent: bool) -> float:
 class Evidence:
     """What a column's own cells say of its decimal mark."""
 
+    numerals: list[Numeral | None]
     votes: Counter[Mark]
     doubtful: list[Numeral]
     grouping: Mark | None
     """The mark under which the doubtful cells carry on from whole numbers, as in 950, 1.204."""
 
     @classmethod
-    def of(cls, words: list[Cell], numerals: list[Numeral | None]) -> "Evidence":
+    def of(cls, words: list[Cell]) -> "Evidence":
+        numerals = [numeral_of(word) for word in words]
         known = [numeral for numeral in numerals if numeral]
         votes = Counter(mark for numeral in known if (mark := numeral.needs))
         doubtful = [numeral for numeral in known if numeral.doubtful]
@@ -83,9 +90,10 @@ class Evidence:
         if doubtful and whole and len(marks := {thousands_reading(each) for each in doubtful}) == 1:
             least = min(min(map(abs, each)) for each in doubtful)
             padded = any(isinstance(word, str) and re.search(r"\d[.,]\d\d0$", word) for word in words)
-            if max(whole) < 1000 and (max(whole) > 30 * least or (padded and max(whole) > 10 * least)):
-                grouping = marks.pop()
-        return cls(votes, doubtful, grouping)
+            mark = marks.pop()
+            if (10 if padded else 30) * least < max(whole) < 1000 and _smoother(known, mark):
+                grouping = mark
+        return cls(numerals, votes, doubtful, grouping)
 
     @property
     def mark(self) -> Mark | None:
@@ -93,6 +101,13 @@ class Evidence:
         if self.grouping and 2 * self.votes.total() <= len(self.doubtful):
             return self.grouping
         return self.votes.most_common(1)[0][0] if self.votes else None
+
+
+def _smoother(numerals: list[Numeral], mark: Mark) -> bool:
+    """Whether the column jumps less under this mark. A decay such as 100, 60.653, 1.832 does not."""
+    sizes = np.log1p(np.abs([each for each in numerals if each.needs is None]))
+    point, comma = np.abs(np.diff(sizes, axis=0)).sum(axis=0)
+    return bool(point < comma) == (mark == "point")
 
 
 def thousands_reading(numeral: Numeral) -> Mark:
@@ -103,9 +118,16 @@ def customary_mark(column: Column, doubtful: list[Numeral], separator: str | Non
     """With no proof in the numbers: counts are whole, and the language and the separator have their customs."""
     marks = {thousands_reading(numeral) for numeral in doubtful}
     local = mentions(column.name, INDONESIAN_COUNTS)
-    counts = (local or mentions(column.name, COUNTS)) and not mentions(column.name, RATES)
+    counts = names_counts(column.name)
     if counts and marks == {"comma"}:
         return "comma" if local or separator == ";" else None
     if counts and marks == {"point"}:
         return None if local or separator == ";" else "point"
     return "point" if separator == "," and marks == {"comma"} and column.name != "value" else None
+
+
+def ambiguity(name: str, cell: Cell, numeral: Numeral, line: int) -> Diagnostic:
+    message = _("'{cell}' in '{name}' may have a decimal mark or a thousands mark, and no other number tells.")
+    hint = _("--decimal point reads it as {point}, and --decimal comma as {comma}.")
+    hint = hint.format(point=as_text(numeral.point), comma=as_text(numeral.comma))
+    return Diagnostic("ambiguous-numbers", message.format(cell=shown(cell), name=shown(name)), hint, line)

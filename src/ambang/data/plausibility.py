@@ -8,14 +8,14 @@ from ambang.data.account import Account, as_text, shown
 from ambang.data.aggregation import Rows
 from ambang.data.grid import Floats, Mask, Records
 from ambang.data.numerals import numeral_of
-from ambang.data.vocabulary import COUNTS, CUMULATIVE, INDONESIAN_COUNTS, LEVELS, RATES, mentions, words_of
+from ambang.data.vocabulary import COORDINATES, COUNTS, CUMULATIVE, INDONESIAN_COUNTS, LEVELS, RATES, mentions, words_of
 from ambang.model.translation import _
 
 
 def check_signs(rows: Rows, account: Account) -> None:
     """Before any sum, which could hide them. Coordinates are not counts."""
     for name, values in rows.series.items():
-        if len(negative := np.flatnonzero(values < 0)) and not mentions(name, r"lat\w*|long?|longitude|lng"):
+        if len(negative := np.flatnonzero(values < 0)) and not mentions(name, COORDINATES):
             row = negative[0]
             message = _("'{name}' is negative on {time}: {value}. Negative values in all: {count}.").format(
                 name=shown(name), time=rows.time(row), value=as_text(values[row]), count=len(negative)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ambang.data import plausibility
-from ambang.data.account import Account, refusal, several, shown
+from ambang.data.account import Account, empty_table, refusal, several, shown
 from ambang.data.aggregation import Rows, added_up, counted, in_order
 from ambang.data.dates import ORDERS, Calendar
 from ambang.data.grid import Column, Grid, Mask, Records
@@ -22,7 +22,7 @@ from ambang.data.sources import Upload, open_source
 from ambang.data.table import Table
 from ambang.data.timeline import Timeline, choose_time, read_time
 from ambang.data.untimed import check_times, fill_blocks, sort_rows
-from ambang.data.vocabulary import mentions
+from ambang.data.vocabulary import mentions, role_of
 from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
 
@@ -58,7 +58,8 @@ def read_table(
     account = Account()
     name, sheets = open_source(source, sheet, encoding, account)
     records, columns = _find_table(sheets, time, year, account)
-    calendar = Calendar(dates and dates.lower(), year, _year_in(records.title))
+    mark = _MARKS[decimal.lower()] if decimal else None
+    calendar = Calendar(dates and dates.lower(), year, _year_in(records.title), mark)
     body = _separate(records, read_time(columns, records, calendar, account), count, account)
     timeline = body.timeline
     chosen = check_times(timeline, body.records, matching_rows(body.records, where, account), count, account)
@@ -66,7 +67,7 @@ def read_table(
     if count:
         rows = _count(body, chosen, kept, limits(timeline, start, end), account)
     else:
-        rows = _measure(body, kept, sum, _MARKS[decimal.lower()] if decimal else None, account)
+        rows = _measure(body, kept, sum, mark, account)
     return _finish(name, rows, timeline, account)
 
 
@@ -105,7 +106,7 @@ def _find_table(
         message = _("Several sheets hold a table: {names}.").format(names=several(tables, 20))
         raise refusal("ambiguous-sheet", message, _('Choose one, such as --sheet "{name}".').format(name=tables[0]))
     if found is None or any(error.code not in _NO_TABLE for error in failures):
-        empty = refusal("no-data", _("The table has no rows of data."), _("Check that this is the right file."))
+        empty = empty_table()
         raise max([*failures, empty], key=lambda error: _NO_TABLE.get(error.code, len(_NO_TABLE)))
     records, columns, own = found
     if tables[0]:
@@ -135,7 +136,7 @@ def _separate(records: Records, timeline: Timeline, count: bool, account: Accoun
         account.note(_("The time is in '{name}'."), name=shown(timeline.column.name))
     rows = sort_rows(records, timeline, count, account)
     if not rows.data.any():
-        raise refusal("no-data", _("The table has no rows of data."), _("Check that this is the right file."))
+        raise empty_table()
     totals, line = plausibility.stated_totals(records, rows.totals), int(records.lines[np.argmax(rows.totals)])
     timeline = replace(timeline, column=timeline.column.take(rows.data), moments=timeline.moments[rows.data])
     records = records.take(rows.data)
@@ -163,7 +164,9 @@ def _measure(body: _Body, kept: Mask, add_up: bool, mark: Mark | None, account: 
     series = read_series(numeric, records, kept, mark, account)
     plausibility.check_total(series, {n: t for n, t in body.totals.items() if n in series}, body.totals_line, account)
     rows = Rows(timeline.moments, records.lines, series, timeline.dated).take(kept)
-    coded = [column for column in numeric if mentions(column.name, _CODES) and len(numeric) > 1]
+    coded = [
+        column for column in numeric if (mentions(column.name, _CODES) or role_of(column.name)) and len(numeric) > 1
+    ]
     candidates = [column.take(kept) for column in (*labels, *coded)]
     plausibility.check_signs(rows, account)
     rows = added_up(rows, candidates, account) if add_up else in_order(rows, candidates, account)

@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from ambang.data.account import Account, as_text, moment_text, refusal, several, shown
+from ambang.data.account import Account, as_text, empty_table, moment_text, refusal, several, shown
 from ambang.data.dates import Stamp, stamp_of
 from ambang.data.grid import Cell, Column, Mask, Records, clean
 from ambang.data.numerals import numeral_of
@@ -65,7 +65,7 @@ def rows_between(timeline: Timeline, kept: Mask, start: Bound | None, end: Bound
     low, high = limits(timeline, start, end)
     inside = kept & (timeline.moments >= low) & (timeline.moments <= high)
     if not kept.any():
-        raise refusal("no-data", _("The table has no rows of data."), _("Check that this is the right file."))
+        raise empty_table()
     if not inside.any():
         first, last = (moment_text(each(timeline.moments[kept]), timeline.dated) for each in (np.min, np.max))
         hint = _("The table runs from {first} to {last}.").format(first=first, last=last)

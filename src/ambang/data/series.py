@@ -2,14 +2,23 @@
 
 import math
 import re
-from collections import Counter
 
 import numpy as np
 
 from ambang.data.account import Account, as_text, line_ranges, several, shown
 from ambang.data.grid import Column, Floats, Mask, Records
-from ambang.data.numerals import Evidence, Mark, Numeral, customary_mark, has_footnote, is_gap, numeral_of
-from ambang.data.vocabulary import ROW_NUMBER
+from ambang.data.numerals import (
+    Evidence,
+    Mark,
+    Numeral,
+    ambiguity,
+    customary_mark,
+    has_footnote,
+    is_gap,
+    numeral_of,
+    thousands_reading,
+)
+from ambang.data.vocabulary import COORDINATES, ROW_NUMBER, mentions, names_counts
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
 
@@ -25,7 +34,7 @@ def split_columns(records: Records, times: tuple[str, ...], account: Account) ->
             continue
         if at < records.first_series:
             labels.append(column)
-        elif at == 0 and re.fullmatch(ROW_NUMBER, column.name):
+        elif re.fullmatch(ROW_NUMBER, column.name) and (at == 0 or column.name == "#" or _counts_rows(column)):
             account.note(_("'{name}' numbers the rows, and was left out."), name=column.name)
         elif records.time_line or _holds_numbers(column):
             numeric.append(column)
@@ -34,10 +43,16 @@ def split_columns(records: Records, times: tuple[str, ...], account: Account) ->
     return numeric, labels
 
 
+def _counts_rows(column: Column) -> bool:
+    return [*map(as_text, column.words[:3])] == ["1", "2", "3"] and len(column.words) == len(column.codes)
+
+
 def _holds_numbers(column: Column) -> bool:
     cells = [cell for cell in column.words[:: len(column.words) // 2000 + 1] if not is_gap(cell)]
     numbers = sum(numeral_of(cell) is not None for cell in cells)
-    return numbers > 0 and 3 * numbers >= len(cells)
+    # Numbers with a word after them, such as "3 orang", are bad cells and not labels.
+    worded = names_counts(column.name) and any(re.match(r"\d[\d.,]* \D+$", as_text(cell)) for cell in cells)
+    return worded or (numbers > 0 and (4 * numbers >= len(cells) or names_counts(column.name)))
 
 
 def record_labels(labels: list[Column], records: Records, kept: Mask, account: Account) -> None:
@@ -61,30 +76,34 @@ def read_series(
     columns: list[Column], records: Records, kept: Mask, given: Mark | None, account: Account
 ) -> dict[str, Floats]:
     """The values of every row. All rows tell of the decimal mark, but only kept rows have their faults reported."""
-    numerals = [[numeral_of(word) for word in column.words] for column in columns]
-    evidence = [Evidence.of(column.words, each) for column, each in zip(columns, numerals, strict=True)]
-    elsewhere = {mark for each in evidence if (mark := each.mark)}
+    evidence = [Evidence.of(column.words) for column in columns]
+    # Coordinates are pasted from elsewhere, and keep their points.
+    shown_marks = {own.mark for c, own in zip(columns, evidence, strict=True) if not mentions(c.name, COORDINATES)}
     series: dict[str, Floats] = {}
-    used: Counter[Mark] = Counter()
-    for column, read, own in zip(columns, numerals, evidence, strict=True):
-        mark = given or own.mark or (next(iter(elsewhere)) if len(elsewhere) == 1 else None)
-        if mark is None and own.doubtful:
-            mark = _by_custom(column, read, own, records, kept, account)
-        if mark and (own.votes or own.doubtful):
-            used[mark] += 1
-        values = np.array([_value(numeral, mark) for numeral in read])
-        series[column.name] = values[column.codes]
-        unread = [
-            not (n and n.doubtful) and math.isnan(v) and not is_gap(w)
-            for w, n, v in zip(column.words, read, values, strict=True)
-        ]
-        _report_cells(column, records, kept & np.array(unread)[column.codes], account)
-        _note_spellings(column, read, records, kept, account)
-    if used["comma"]:
+    used: set[Mark | None] = set()
+    for column, own in zip(columns, evidence, strict=True):
+        mark = given or _find_mark(column, own, shown_marks - {None}, records, kept, account)
+        if own.doubtful or "comma" in own.votes:
+            used.add(mark)
+        series[column.name] = _read_column(column, own.numerals, mark, records, kept, account)
+    if "comma" in used:
         account.note(_("Numbers have a decimal comma, and points mark thousands."))
-    if used["point"] and (used["comma"] or any("," in as_text(w) for column in columns for w in column.words[:2000])):
+    if "point" in used:
         account.note(_("Numbers have a decimal point, and commas mark thousands."))
     return series
+
+
+def _read_column(
+    column: Column, numerals: list[Numeral | None], mark: Mark | None, records: Records, kept: Mask, account: Account
+) -> Floats:
+    values = np.array([_value(numeral, mark) for numeral in numerals], np.float64)
+    bad = np.zeros(len(values), np.bool_)
+    for at in np.flatnonzero(np.isnan(values)):
+        numeral = numerals[at]
+        bad[at] = not numeral.doubtful if numeral else not is_gap(column.words[at])
+    _report_cells(column, records, kept & bad[column.codes], account)
+    _note_spellings(column, numerals, records, kept, account)
+    return values[column.codes]
 
 
 def _value(numeral: Numeral | None, mark: Mark | None) -> float:
@@ -93,27 +112,31 @@ def _value(numeral: Numeral | None, mark: Mark | None) -> float:
     return numeral.comma if mark == "comma" else numeral.point
 
 
-def _by_custom(
-    column: Column, numerals: list[Numeral | None], own: Evidence, records: Records, kept: Mask, account: Account
+def _find_mark(
+    column: Column, own: Evidence, in_table: set[Mark | None], records: Records, kept: Mask, account: Account
 ) -> Mark | None:
-    rows = np.flatnonzero(kept & np.array([bool(each and each.doubtful) for each in numerals])[column.codes])
-    numeral = numerals[column.codes[rows[0]]] if len(rows) else None
-    if numeral is None:
-        return None
-    mark = customary_mark(column, own.doubtful, records.separator)
-    fields = {"cell": shown(column.cell(rows[0])), "name": shown(column.name)}
-    hint = _("--decimal point reads it as {point}, and --decimal comma as {comma}.")
-    hint = hint.format(point=as_text(numeral.point), comma=as_text(numeral.comma))
-    line = int(records.lines[rows[0]])
-    if mark:
-        message = _("'{cell}' in '{name}' was read as {value}, though no other number shows the decimal mark.")
-        account.warn(
-            "assumed-decimal", message.format(value=as_text(_value(numeral, mark)), **fields), hint, line, column.name
-        )
-    else:
-        message = _("'{cell}' in '{name}' may have a decimal mark or a thousands mark, and no other number tells.")
-        account.fault(column.name, Diagnostic("ambiguous-numbers", message.format(**fields), hint, line))
+    """By the column's own numbers, else by the other columns', else by custom and with a warning."""
+    agreed = next(iter(in_table)) if len(in_table) == 1 else None
+    if not own.doubtful or (own.mark and (own.mark in own.votes or in_table <= {own.mark})):
+        return own.mark
+    fractions = names_counts(column.name) and any(thousands_reading(each) != agreed for each in own.doubtful)
+    if agreed and not fractions:
+        return agreed
+    mark = own.mark or customary_mark(column, own.doubtful, records.separator) or agreed
+    rows = np.flatnonzero(kept & np.array([bool(each and each.doubtful) for each in own.numerals])[column.codes])
+    if len(rows) and (numeral := own.numerals[column.codes[rows[0]]]):
+        _report_doubt(column, numeral, mark, int(rows[0]), int(records.lines[rows[0]]), account)
     return mark
+
+
+def _report_doubt(column: Column, numeral: Numeral, mark: Mark | None, row: int, line: int, account: Account) -> None:
+    doubt = ambiguity(column.name, column.cell(row), numeral, line)
+    if mark is None:
+        account.fault(column.name, doubt)
+        return
+    message = _("'{cell}' in '{name}' was read as {value}, though the numbers do not prove the decimal mark.")
+    message = message.format(cell=column.cell(row), name=shown(column.name), value=as_text(_value(numeral, mark)))
+    account.warn("assumed-decimal", message, doubt.hint, line, column.name)
 
 
 def _bad_cell(column: Column, records: Records, row: int) -> Diagnostic:

@@ -74,7 +74,9 @@ def _frame_grid(frame: pd.DataFrame) -> Grid:
     headings = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
     if isinstance(frame.columns, pd.RangeIndex) or headings[-1:] == [0]:
         headings = [_("column {number}").format(number=at + 1) for at in range(len(headings))]
-    rows = frame.itertuples(index=False, name=None)
+    # A row with nothing in it is still a row of a DataFrame, and may be a case.
+    empty = frame.isna().all(axis=1)
+    rows = (["NA"] if lost else row for lost, row in zip(empty, frame.itertuples(index=False, name=None), strict=True))
     try:
         return build_grid((line, row) for part in ([(1, headings)], enumerate(rows, 2)) for line, row in part)
     except TypeError:

@@ -11,8 +11,9 @@ import pandas as pd
 from ambang.data.account import Account, as_text, refusal, several, shown
 from ambang.data.dates import Calendar, Stamp, read_dates, stamp_of
 from ambang.data.grid import Cell, Column, Floats, Records
-from ambang.data.numerals import Evidence, is_gap, numeral_of
+from ambang.data.numerals import Evidence, Mark, ambiguity, is_gap, numeral_of
 from ambang.data.vocabulary import MONTHS, ROW_NUMBER, Role, Unit, find_name, fold, mentions_date, role_of
+from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
 
 _SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
@@ -98,8 +99,10 @@ def _usual_stamp(column: Column) -> Stamp:
 def _part(cell: Cell) -> int | None:
     """The number in `7`, `Juli`, `W07` or `hari ke-7`."""
     text = as_text(cell).casefold().rstrip(".*")
-    found = re.fullmatch(r"(?:(?:day|hari|week|wk|w|minggu|mg|m|month|bulan|tahun)[ .-]*(?:ke[ -]*)?)?(\d{1,4})", text)
-    return int(found[1]) if found else MONTHS.get(text)
+    found = re.fullmatch(
+        r"(?:(?:day|hari|week|wk|w|minggu|mg|m|month|bulan|tahun|q|tw|h|d)[ .-]*(?:ke[ -]*)?)?(\d{1,4})", text
+    )
+    return int(found[1]) if found else MONTHS.get(text) or {"i": 1, "ii": 2, "iii": 3, "iv": 4}.get(text)
 
 
 def _mostly(column: Column, low: int, high: int) -> bool:
@@ -109,7 +112,13 @@ def _mostly(column: Column, low: int, high: int) -> bool:
 
 def _date_parts(columns: list[Column], year: int | None) -> list[Column]:
     """Year with month and day, with week, or with month. The year may be missing beside month and day."""
-    ranges: dict[Role, tuple[int, int]] = {"year": (1600, 2200), "month": (1, 12), "week": (0, 53), "day": (1, 31)}
+    ranges: dict[Role, tuple[int, int]] = {
+        "year": (1600, 2200),
+        "month": (1, 12),
+        "week": (0, 53),
+        "day": (1, 31),
+        "quarter": (1, 4),
+    }
     found: dict[Role, Column] = {}
     for column in columns:
         role = "day" if (role := role_of(column.name)) == "date" else role
@@ -118,10 +127,14 @@ def _date_parts(columns: list[Column], year: int | None) -> list[Column]:
         elif role == "month" and _holds_dates(column):
             found.setdefault("month", column)
     if "month" in found and "day" in found:
-        return [found[role] for role in ranges if role in found and role != "week"]
+        return [found[role] for role in ranges if role in found and role in ("year", "month", "day")]
     if "week" in found and "month" in found and _mostly(found["week"], 1, 5) and len(found["month"].words) > 2:
         del found["week"]  # These are weeks of the month.
-    if "year" in found and (finer := found.get("week") or found.get("month")) and _mostly(finer, 0, 53):
+    if (
+        "year" in found
+        and (finer := found.get("week") or found.get("month") or found.get("quarter"))
+        and _mostly(finer, 0, 53)
+    ):
         return [found["year"], finer]
     return [finer] if year and (finer := found.get("week") or found.get("month")) and _mostly(finer, 0, 53) else []
 
@@ -164,12 +177,11 @@ def _finest(columns: list[Column]) -> Column:
     """Days rather than their weeks. Columns of the same kind, such as `t` and `T`, leave the choice open."""
     ranked = sorted(columns, key=lambda column: (column.name == "T", -len(column.words)))
     best, *others = ranked
-    if rivals := [each for each in others if each.name != "T" and len(each.words) == len(best.words)]:
-        if any(each.words != best.words for each in rivals):
-            message = _("Several columns could be the time: {names}.").format(names=several([c.name for c in ranked]))
-            raise refusal(
-                "ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(best.name))
-            )
+    if any(each.name != "T" and len(each.words) == len(best.words) and each.words != best.words for each in others):
+        message = _("Several columns could be the time: {names}.").format(names=several([c.name for c in ranked]))
+        raise refusal(
+            "ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(best.name))
+        )
     return best
 
 
@@ -200,11 +212,11 @@ def read_time(columns: list[Column], records: Records, calendar: Calendar, accou
     elif calendar.year and role in ("week", "month"):
         stamps = [None if (part := _part(cell)) is None else Stamp(role[0], (part,)) for cell in column.words]
     else:
-        return _in_numbers(column, role)
+        return _in_numbers(column, role, records, calendar.decimal)
     known = [stamp for stamp in stamps if stamp]
     if not (calendar.year or calendar.title_year) and {stamp.form for stamp in known} in ({"w"}, {"m"}):
         numbers = np.array([stamp.numbers[0] if stamp else math.nan for stamp in stamps], float)
-        return Timeline(column, sources, numbers[column.codes], False, known[0].unit)
+        return _numbered(column, numbers, known[0].unit, records)
     lines = np.full(len(records.lines), records.time_line) if records.time_line else records.lines
     days, order = read_dates(column, stamps, lines, calendar, account)
     unit = _unit_of(column, stamps, days)
@@ -250,11 +262,11 @@ def _combined(columns: list[Column], account: Account) -> tuple[Column, list[Sta
     """The parts of a date as one column. A year or a month that is written once holds until the next."""
     roles = ["day" if (role := role_of(column.name)) == "date" else role for column in columns]
     form = "".join(role[0] if role else "t" for role in roles)
-    if sorted(form) not in map(sorted, ("ymd", "yw", "ym", "md")):
+    if sorted(form) not in map(sorted, ("ymd", "yw", "ym", "yq", "md")):
         hint = _("Head them year, month, week or day, as in --time year+week.")
         message = _("The columns {names} do not make a date.").format(names=several([c.name for c in columns]))
         raise refusal("no-time", message, hint)
-    finest = max(form, key="ymwd".index)
+    finest = max(form, key="yqmwd".index)
     present = columns[form.index(finest)].test(lambda cell: cell != "")
     text = np.full(len(present), "", object)
     for letter, column in zip(form, columns, strict=True):
@@ -276,15 +288,30 @@ def _from_parts(form: str, cells: list[str]) -> Stamp | None:
     return Stamp("".join(parts), numbers) if cells and len(numbers) == len(parts) else None
 
 
-def _in_numbers(column: Column, role: Role | None) -> Timeline:
-    numerals = [numeral_of(cell) for cell in column.words]
-    mark = Evidence.of(column.words, numerals).mark
+def _in_numbers(column: Column, role: Role | None, records: Records, given: Mark | None) -> Timeline:
+    evidence = Evidence.of(column.words)
+    mark = given or evidence.mark
+    for at, numeral in enumerate(evidence.numerals if mark is None else ()):
+        if numeral and numeral.doubtful and (records.separator == ";" or "," in as_text(column.words[at])):
+            line = int(records.lines[np.argmax(column.codes == at)])
+            raise InputError(ambiguity(column.name, column.words[at], numeral, line))
     numbers = [
-        getattr(numeral, mark) if numeral and mark else _number_in(cell)
-        for cell, numeral in zip(column.words, numerals, strict=True)
+        (numeral.comma if mark == "comma" else numeral.point) if numeral else _part(cell)
+        for cell, numeral in zip(column.words, evidence.numerals, strict=True)
     ]
-    moments = np.array(numbers, float)[column.codes]
-    known = moments[np.isfinite(moments)]
-    years = len(known) and known.min() >= 1800 and known.max() <= 2200
-    unit = "year" if years and role in (None, "date", "time") else None if role in (None, "time") else role
-    return Timeline(column, (column.name,), moments, False, "day" if unit == "date" else unit)  # type: ignore[arg-type]
+    return _numbered(column, np.array(numbers, float), role, records)
+
+
+def _numbered(column: Column, numbers: Floats, role: Role | None, records: Records) -> Timeline:
+    """Weeks 51, 52, 1, 2 would be put out of order by sorting."""
+    known = numbers[np.isfinite(numbers)]
+    back = np.flatnonzero(np.diff(known) < 0)
+    ends = {"week": (45, 53), "month": (10, 12), "date": (25, 31), "day": (28, 31)}.get(role or "", (1, 0))
+    if len(back) == 1 and len(known) > 2 and known[back[0] + 1] <= 2 and ends[0] <= known[back[0]] <= ends[1]:
+        line = records.time_line or records.lines[np.argmax(numbers[column.codes] == known[back[0] + 1])]
+        message = _("The times in '{name}' start again after {last}.")
+        hint = _("Write whole dates. For weeks or months, you can give the first year instead, such as --year 2021.")
+        raise refusal("no-year", message.format(name=shown(column.name), last=as_text(known[back[0]])), hint, line)
+    years = len(known) and known.min() >= 1800 and known.max() <= 2200 and role in (None, "date", "time")
+    units: dict[Role | None, Unit] = {"date": "day", "day": "day", "week": "week", "month": "month", "year": "year"}
+    return Timeline(column, (column.name,), numbers[column.codes], False, "year" if years else units.get(role))

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ambang.data.account import Account, as_text, line_ranges, refusal, several, shown
 from ambang.data.dates import stamp_of
-from ambang.data.grid import Cell, Column, Mask, Records, is_filled
+from ambang.data.grid import Column, Floats, Mask, Records, is_filled
+from ambang.data.headings import filled, is_value
 from ambang.data.numerals import is_gap, numeral_of
 from ambang.data.timeline import Timeline
 from ambang.data.vocabulary import FOOTNOTE, ROW_NUMBER, TOTAL, fold, role_of
@@ -33,7 +34,7 @@ def sort_rows(records: Records, timeline: Timeline, counting: bool, account: Acc
     if counting:
         unsure &= ~timeline.column.test(is_gap) | (np.arange(len(timed)) > last)
     for row in np.flatnonzero(unsure):
-        kinds[row] = _kind(records, timeline, int(row), row > last, counting)
+        kinds[row] = _kind(records, timeline, int(row), bool(row > last), counting)
     if not counting and kinds[-1] == "data" and not timed[-1] and _adds_up(records, timeline, timed):
         kinds[-1] = "total"
     for kind, sentence in (
@@ -41,55 +42,48 @@ def sort_rows(records: Records, timeline: Timeline, counting: bool, account: Acc
         ("remark", _("Rows without data were skipped: line {lines}.")),
         ("heading", _("Repeated headings were skipped: line {lines}.")),
     ):
-        if (kinds == kind).any():
-            account.note(sentence, lines=line_ranges(records.lines[kinds == kind]))
+        account.note_lines(sentence, records.lines[kinds == kind])
     return Sorted(kinds == "data", kinds == "total")
 
 
 def _last_record(records: Records, timed: Mask) -> int:
     """A footnote such as `Printed, 2021-08-05` may have a date in the column of dates."""
-    for row in np.flatnonzero(timed)[::-1][:10]:
-        filled = [cell for cell in records.row(row) if cell != ""]
-        if not (filled and re.match(FOOTNOTE, as_text(filled[0])) and not any(map(numeral_of, filled[2:]))):
+    for row in np.flatnonzero(timed)[::-1][:4]:
+        cells = filled(records.row(row))
+        if not (len(cells) == 2 and re.match(FOOTNOTE, as_text(cells[0])) and not is_value(cells[0])):
             return int(row)
     return len(timed)
 
 
 def _kind(records: Records, timeline: Timeline, row: int, at_end: bool, counting: bool) -> str:
-    cells = {column.name: cell for column in records.columns if (cell := column.cell(row)) != ""}
-    texts = [as_text(cell) for cell in cells.values()]
+    cells = {column.name: as_text(cell) for column in records.columns if (cell := column.cell(row)) != ""}
+    texts, time = list(cells.values()), as_text(timeline.column.cell(row))
     if not texts:
         return "remark"
-    if len(texts) > 1 and all(
-        fold(as_text(cell)) in fold(name) and not numeral_of(cell) for name, cell in cells.items()
-    ):
-        if all(fold(as_text(cells.get(name, ""))) == fold(name) for name in timeline.sources):
-            return "heading"
-    time = as_text(timeline.column.cell(row))
-    if len(texts) > 1 and role_of(time) and not re.search(r"\d", time) and not any(map(numeral_of, texts)):
+    if _repeats_headings(cells, timeline):
+        return "heading"
+    if len(texts) > 1 and role_of(time) and not any(map(is_value, texts)) and np.isfinite(timeline.moments[:row]).any():
         message = _("A second table starts here, with other headings: {cells}.").format(cells=several(texts))
         raise refusal("bad-row", message, _("Keep each table in a file or sheet of its own."), records.lines[row])
-    if any(re.fullmatch(TOTAL, text) for text in texts[:3]):
+    mistyped = time[:1].isdigit() and not stamp_of(time) and not re.fullmatch(TOTAL, time)
+    if not mistyped and any(re.fullmatch(TOTAL, text) for text in texts[:3]):
         return "total"
-    if re.match(FOOTNOTE, texts[0]):
+    if re.match(FOOTNOTE, texts[0]) and (at_end or len(texts) == 1):
         return "remark"
+    prose = at_end and len(re.findall(r"[^\W\d]{2,}", texts[0])) > 2
     if counting:
-        prose = len(re.findall(r"[^\W\d]{2,}", texts[0])) > 1 and not stamp_of(texts[0])
-        return "remark" if at_end and prose and len(texts) <= max(1, len(records.columns) // 2) else "data"
+        return "remark" if prose and len(texts) == 1 and time else "data"
     beside = [
-        cell for name, cell in cells.items() if name not in timeline.sources and not re.fullmatch(ROW_NUMBER, name)
+        text for name, text in cells.items() if name not in timeline.sources and not re.fullmatch(ROW_NUMBER, name)
     ]
-    if at_end and len(texts[0].split()) > 3 and not texts[0][0].isdigit():
-        return "remark"
-    # A cell that starts with a digit may be a whole row that lost its separators.
-    garbled = time[:1].isdigit() and not stamp_of(time) and not at_end
-    return (
-        "data" if garbled or any(map(numeral_of, beside)) or (time[:1].isdigit() and _has_digits(beside)) else "remark"
-    )
+    if mistyped and not (prose or (at_end and len(texts) > 1 and not any(map(is_value, beside)))):
+        return "data"
+    return "data" if any(map(numeral_of, beside)) and not (prose and len(texts[0].split()) > 3) else "remark"
 
 
-def _has_digits(cells: list[Cell]) -> bool:
-    return any(re.search(r"\d", as_text(cell)) for cell in cells)
+def _repeats_headings(cells: dict[str, str], timeline: Timeline) -> bool:
+    parts = all(fold(text) in fold(name) and not numeral_of(text) for name, text in cells.items())
+    return parts and all(fold(cells.get(name, "")) == fold(name) for name in timeline.sources)
 
 
 def _adds_up(records: Records, timeline: Timeline, timed: Mask) -> bool:
@@ -114,7 +108,7 @@ def check_times(timeline: Timeline, records: Records, kept: Mask, counting: bool
             message = _("The row has values, but no time in '{name}'.").format(name=name)
         else:
             message = _("'{cell}' in '{name}' is not a date or time like the others.").format(cell=cell, name=name)
-        hint = _("Correct it, or start the line with # to skip it. --time chooses another column.")
+        hint = _("Correct it, or start the line with '# ' to skip it. --time chooses another column.")
         raise refusal("bad-time", message, hint, records.time_line or records.lines[bad[0]])
     if missing.any():
         message = _("{count} of {total} rows have no time in '{name}', and are not counted: line {lines}.").format(
@@ -149,15 +143,15 @@ def _is_label(column: Column) -> bool:
     return not any(map(numeral_of, column.words[:50]))
 
 
-def _unique(moments: np.ndarray, column: Column) -> bool:
+def _unique(moments: Floats, column: Column) -> bool:
     return not pd.DataFrame({"time": moments, "label": column.codes}).duplicated().any()
 
 
 def _heads_blocks(column: Column, timeline: Timeline) -> bool:
     """Whether the column is filled only where the times start again."""
-    filled = column.test(is_filled)
-    if not filled[0] or filled.mean() > 0.5 or filled.sum() < 2:
+    written = column.test(is_filled)
+    if not written[0] or written.mean() > 0.5 or written.sum() < 2:
         return False
     steps = np.sign(np.diff(timeline.moments))
     restarts = steps != np.sign(steps.sum())
-    return bool(restarts[filled[1:]].all()) and np.array_equal(restarts, filled[1:])
+    return np.array_equal(restarts, written[1:])

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from ambang.data.account import refusal, several, shown
@@ -10,7 +11,7 @@ from ambang.model.diagnostics import nearest
 from ambang.model.translation import _
 
 Unit = Literal["day", "week", "month", "year"]
-Role = Literal["date", "time", "day", "week", "month", "year"]
+Role = Literal["date", "time", "day", "week", "month", "quarter", "year"]
 
 _MONTH_NAMES = (
     "january januari jan",
@@ -35,13 +36,14 @@ GAP = (
     r"(?i)[-–—−‐_.…?*]*|n\.?/?a\.?|#n/a|<na>|nan|nat|null|none|n\.?d\.?|nr|missing|unknown|no data|not (?:available|"
     r"reported)|t\.?a\.?d\.?|t/a|kosong|(?:tidak|belum|tdk) (?:ada (?:data|laporan)|tersedia|diketahui|(?:me)?lapor)"
 )
-TOTAL = r"(?i)(?:grand ?|sub[ -]?)?(?:totals?|jumlah|jml|sum|average|mean|rata[ -]?rata|rerata)\b.{0,40}"
+TOTAL = r"(?i)(?:grand ?|sub[ -]?)?(?:totals?|jumlah|jml|sum|average|mean|rata[ -]?rata|rerata)\b.{0,40}|.{1,30} total"
 WHOLE = r"(?i)(?:grand ?|sub[ -]?)?(?:totals?|jumlah|jml)(?: (?:total|semua|keseluruhan))?|all|semua|overall"
 FOOTNOTE = (
     r"(?i)[*†‡¹²³]|(?:data )?(?:sources?|sumber|notes?|catatan|ket(?:erangan)?|nb|printed|dicetak|(?:last )?updated?|"
     r"diperbarui|generated|exported|downloaded|diunduh|mengetahui|data per|as of)\b"
 )
-COMMENT = r"(?:#(?!N/A|\w*\d|\w+[!?]$)|//|%\s)"
+COMMENT = r"#(?=\d+[-/.]\d+[-/.]\d)|#(?!N/A|\w*\d|[A-Z]+[!?]|DIV/0)|//|%\s"
+COORDINATES = r"lat|latitude|long?|longitude|lng|lintang|bujur"
 ROW_NUMBER = r"(?i)|#|no\.?(?: urut)?|nomor|nr|index|row|id|unnamed: ?\d+"
 COUNTS = r"cases?|deaths?|confirmed|recovered|active|infected|count|admissions|population|doses"
 INDONESIAN_COUNTS = r"kasus|jumlah|positif|sembuh|meninggal|kematian|aktif|penderita|dirawat|konfirmasi|penduduk"
@@ -53,6 +55,7 @@ _ROLES: dict[Role, str] = {
     "date": r"dates?|tanggal|tgl|datum|fecha|datetime|timestamp",
     "week": r"(?:epi|iso|mmwr|year)?(?:weeks?|wk)|minggu|pekan|mg|mgg",
     "month": r"(?:year)?months?|bulan|bln",
+    "quarter": r"quarter|qtr|triwulan|kuartal",
     "year": r"(?:epi|iso)?years?|yr|tahun|thn",
     "day": r"days?|hari",
     "time": r"t|times?|waktu|periode?",
@@ -77,6 +80,7 @@ def mentions(name: str, pattern: str) -> bool:
     return any(re.fullmatch(pattern, word) for word in words_of(name))
 
 
+@lru_cache(maxsize=1024)
 def role_of(name: str) -> Role | None:
     """What a heading such as "Minggu ke-" or "time (days)" says its column is. "Cases per day" says nothing."""
     head = re.split(r"(?i)\b(?:since|sejak|after|setelah)\b", name.replace("_", " "))[0]
@@ -84,7 +88,11 @@ def role_of(name: str) -> Role | None:
     roles = [next((role for role, known in _ROLES.items() if re.fullmatch(known, word)), None) for word in words]
     if not roles or None in roles or re.search(r"\d\W*[^\W\d]", head):
         return None
-    return next(role for role in ("date", "day", "week", "month", "year", "time") if role in roles)  # type: ignore[return-value]
+    return next(role for role in ("date", "day", "week", "month", "quarter", "year", "time") if role in roles)
+
+
+def names_counts(name: str) -> bool:
+    return mentions(name, f"{COUNTS}|{INDONESIAN_COUNTS}") and not mentions(name, RATES) and "%" not in name
 
 
 def mentions_date(name: str) -> bool:
