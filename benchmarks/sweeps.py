@@ -24,6 +24,7 @@ COMMANDS = {
     "grid": "--vary beta=0.2..0.6:1000 --vary gamma=0.01..0.1:1000",
     "grid, as JSON": "--vary beta=0.2..0.6:1000 --vary gamma=0.01..0.1:1000 --json",
     "Latin hypercube": f"--vary beta=0.2..0.6 --vary gamma=0.01..0.1 --samples {MILLION}",
+    "Latin hypercube, as JSON": f"--vary beta=0.2..0.6 --vary gamma=0.01..0.1 --samples {MILLION} --json",
 }
 
 
@@ -64,9 +65,8 @@ def main() -> int:
         ]
         fewer, more = np.min(rounds, axis=0)
         passed &= more <= MOST_RATIO * fewer
-        print(
-            f"{name + ', ' + measure:28} {fewer:5.2f} s for 100,000 runs, {more:5.2f} s for a million: {more / fewer:.1f}"
-        )
+        times = f"{fewer:5.2f} s for 100,000 runs, {more:5.2f} s for a million"
+        print(f"{name + ', ' + measure:28} {times}: {more / fewer:.1f} times")
     return int(not passed)
 
 

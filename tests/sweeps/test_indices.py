@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import ambang
+from ambang.strategy.sweeps.prcc import correlate
 from ambang.strategy.sweeps.sweep import sweep
 
 UNIT = dict.fromkeys("abc", (0, 1))
@@ -52,8 +53,6 @@ def test_prcc_over_time():
 
 
 def test_prcc_intervals_hold_the_limit_about_as_often_as_they_claim():
-    from ambang.strategy.sweeps.prcc import correlate
-
     def estimate(size, seed):
         a, b, noise = np.random.default_rng(seed).random((3, size))
         return correlate({"a": a, "b": b}, {"y": a + b**2 + 1.5 * noise})[0]["y"]["a"]
@@ -109,3 +108,11 @@ def test_the_seed_alone_decides_the_numbers(sobol):
         ).to_dict()
 
     assert run(seed=3, workers=1) == run(seed=3, workers=5) != run(seed=4, workers=1)
+
+
+def test_with_one_name_the_interval_is_spearmans():
+    """The example of `ci.spear` in Bonett's R package statpsych."""
+    y = np.array([21, 4, 9, 12, 35, 18, 10, 22, 24, 1, 6, 8, 13, 16, 19], float)
+    x = np.array([67, 28, 30, 28, 52, 40, 25, 37, 44, 10, 14, 20, 28, 40, 51], float)
+    found = correlate({"x": x}, {"y": y})[0]["y"]["x"]
+    assert (found.value, found.lower, found.upper) == pytest.approx((0.8699639, 0.5840951, 0.9638297))

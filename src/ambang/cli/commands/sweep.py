@@ -1,12 +1,13 @@
 """`ambang sweep`."""
 
+import json
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ambang.cli.command import command
 from ambang.cli.options import JsonOption, ModelArgument, ScenarioOption, SetOption, output_file, read_model, read_time
-from ambang.cli.output import note, show
+from ambang.cli.output import note, show, write
 from ambang.cli.progress import progress
 from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.translation import _
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ambang.model.model import Model
 
 USUAL_COUNT = 21
+PIECE = 2**20
 
 
 @command(
@@ -86,10 +88,20 @@ def sweep(
             exports.write_table([(name, results.plain(column)) for name, column in result.runs.items()], table)
         if ranking:
             exports.write_table(results.index_columns(result), ranking)
-    show(result, as_json)
+    if as_json:
+        _print_in_pieces(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        show(result, as_json)
     for path in (out, indices, plot):
         if path and not as_json:
             note(_("Wrote {path}").format(path=path))
+
+
+def _print_in_pieces(line: str) -> None:
+    """A million runs make 60 MB of text, which printing it whole would copy several times."""
+    for start in range(0, len(line), PIECE):
+        write(line[start : start + PIECE])
+    write("\n")
 
 
 def _values(texts: list[str], log: list[str], model: "Model", *, sampled: bool) -> dict[str, Any]:

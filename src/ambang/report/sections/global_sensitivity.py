@@ -2,31 +2,34 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from ambang.model.diagnostics import AmbangError, Diagnostic, InputError
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Table, Warnings
+from ambang.report.horizon import infections
 from ambang.report.index_charts import index_chart, over_time_chart, ranked
 from ambang.report.mathematics.boxes import Symbol
 from ambang.report.mathematics.numbers import percentage
 from ambang.report.runs import has_values
 from ambang.report.subject import Subject
 from ambang.report.sweep_wording import course_name, measure_name
-from ambang.report.text import Citation, Reference, Text, say, separated, symbols, text
+from ambang.report.text import Citation, Code, Reference, Text, say, separated, symbols, text
 from ambang.report.views.sweep import index, share_below_one
 from ambang.report.wording import duration
+from ambang.solver.simulation import Simulation
 from ambang.strategy.sweeps.design import design_of
 from ambang.strategy.sweeps.measures import read_measures
 from ambang.strategy.sweeps.results import Sweep
 from ambang.strategy.sweeps.runners import ThisMachine
 from ambang.strategy.sweeps.sweep import Job
-from ambang.strategy.sweeps.usual_ranges import SPREAD, usual_ranges
+from ambang.strategy.sweeps.usual_ranges import SPREAD, infected_hosts, usual_ranges
 
 SAMPLES = 500
 SECONDS = 10
 MOST_EXACT = 20
 """R0 is left out if more runs than this need it found one by one, as all those of a periodic model do."""
+TOLD = ("solver-failed", "negative-compartment", "not-monotone", "constant-measure", "runs-left-out")
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -39,6 +42,9 @@ def global_sensitivity(subject: Subject) -> Iterator[Block]:
     try:
         result = _sample(subject, ranges)
         blocks = tuple(_findings(result)) if result else ()
+        if result and blocks and subject.analysis.r0 and None not in result.measures.values():
+            sentence = _("{R0} takes longer to sample in this model; {command} does it.")
+            blocks += (Paragraph(say(sentence, command=Code("ambang sweep --samples N")), "note"),)
     except AmbangError as error:
         blocks = (Warnings((error.diagnostic,)),)
     if blocks:
@@ -52,7 +58,7 @@ def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
     def in_time(done: int, total: int) -> None:
         if time.monotonic() > deadline:
             message = _("This analysis was left out, because it would take too long for a report.")
-            raise InputError(Diagnostic("left-out", message, _("Run 'ambang sweep' with --samples.")))
+            raise InputError(Diagnostic("too-slow", message, _("Run 'ambang sweep' with --samples.")))
 
     def attempt(measures: list[str]) -> Sweep | None:
         if not measures:
@@ -62,10 +68,9 @@ def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
         job = Job(subject.model, design, read_measures(measures, subject.model, ranges), until)
         return job.run(ThisMachine(most_exact=MOST_EXACT), in_time)
 
-    peaks = []
-    if run and any(run.series[name].any() for name in analysis.infected):
-        peaks = [_outbreak_measure(subject)]
-    if analysis.r0 and analysis.r0.value and not analysis.time_course:
+    hosts = infected_hosts(analysis)
+    peaks = [_outbreak_measure(run, hosts)] if run and any(run.series[name].any() for name in hosts) else []
+    if analysis.r0 and not analysis.time_course:
         try:
             return attempt(["R0", *peaks])
         except InputError as error:
@@ -74,12 +79,12 @@ def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
     return attempt(peaks)
 
 
-def _outbreak_measure(subject: Subject) -> str:
-    """The peak of all infected, or their sum over time where they only decline."""
-    run, infected = subject.runs.main, subject.analysis.infected
-    total = sum(run.series[name] for name in infected) if run else 0
-    rises = not isinstance(total, int) and total.max() > 1.01 * total[0]
-    return f"{'peak' if rises else 'cumulative'}({' + '.join(infected)})"
+def _outbreak_measure(run: Simulation, infected: Sequence[str]) -> str:
+    """The peak of the infected; their last level if they only rise, and their sum over time if they only decline."""
+    total = infections(run, tuple(infected))
+    highest = total.max() / 1.01
+    kind = "cumulative" if total[0] >= highest else "final" if total[-1] >= highest else "peak"
+    return f"{kind}({' + '.join(infected)})"
 
 
 def _findings(result: Sweep) -> Iterator[Block]:
@@ -89,17 +94,14 @@ def _findings(result: Sweep) -> Iterator[Block]:
     for key in keys:
         yield from _leaders(result, key)
     yield from share_below_one(result)
-    if notes := tuple(note for note in result.warnings if note.code in _TOLD):
+    if notes := tuple(note for note in result.warnings if note.code in TOLD):
         yield Warnings(notes)
     yield _table(result, keys)
     caption = _("Partial rank correlation coefficients, with their 95% confidence intervals.")
     yield Figure(text(caption), index_chart(result, over_time=False))
     for course in result.over_time.prcc if result.over_time else ():
-        caption = _("The coefficients of {name} over time. A sign can change, as an earlier wave also ends earlier.")
+        caption = _("The partial rank correlation of each parameter with {name}, over time.")
         yield Figure(say(caption, name=course_name(result, course)), over_time_chart(result))
-
-
-_TOLD = ("solver-failed", "negative-compartment", "not-monotone", "constant-measure", "runs-left-out", "peak-at-end")
 
 
 def _method(result: Sweep) -> Iterator[Text]:
@@ -111,7 +113,9 @@ def _method(result: Sweep) -> Iterator[Text]:
     if fixed := [name for name in result.model.values if name not in result.design.axes]:
         yield say(_("Held fixed: {names}."), names=symbols(fixed[:30]) if len(fixed) <= 30 else _("all others"))
     if result.until:
-        yield say(_("Each run lasts {length}."), length=duration(result.model, result.until))
+        yield say(
+            _("Each run lasts {length}, and is measured within that time."), length=duration(result.model, result.until)
+        )
     sentence = _(
         "A partial rank correlation coefficient (PRCC) near 1 or −1 means that an outcome rises or falls steadily "
         "with a parameter, once the others are allowed for {work}."

@@ -1,4 +1,4 @@
-"""Ranges about a model's own values, for a sensitivity analysis that nobody has given ranges for."""
+"""What to vary and to follow in a sensitivity analysis that nobody has specified."""
 
 import math
 
@@ -27,6 +27,13 @@ def usual_ranges(analysis: Analysis) -> dict[str, tuple[float, float]]:
     elasticities = {name: abs(each.value or 0) for name, each in analysis.sensitivity.items()}
     kept = sorted(names, key=lambda name: -elasticities.get(name, 0))[:MOST_NAMES]
     return {name: ranges[name] for name in names if name in kept}
+
+
+def infected_hosts(analysis: Analysis) -> list[str]:
+    """The infected compartments of the first population, so that no sum adds people to mosquitoes or bacteria."""
+    population, infected = System.of(analysis.model).processes.population, analysis.infected
+    first = next((name for name in infected if not set(population(name)) <= set(infected)), infected[0])
+    return [name for name in infected if name in population(first)]
 
 
 def _expressions(model: Model) -> list[sympy.Expr]:
