@@ -1,0 +1,1 @@
+"""Optimal control: the problem, its solution by direct shooting, and Pontryagin's conditions."""
