@@ -156,3 +156,12 @@ def test_lines_and_frame(read):
     assert table.lines == (4, 3)
     assert frame.loc["2021-07-01", "n"] == 4
     assert math.isnan(frame.loc["2021-07-02", "n"])
+
+
+def test_regions_by_number_or_one_after_another(read, refused):
+    assert "'kec'" in refused(REGIONS.replace("region", "kec").replace("A", "11").replace("B", "12")).message
+    assert read("day,region,n\n1,A,5\n2,A,6\n3,B,60\n")["codes"] == ["mixed-places"]
+
+
+def test_a_decay_with_three_decimals_is_not_in_thousands(read):
+    assert read(column(["100", "60.653", "13.534", "1.832"], separator=","))["columns"]["x"][-1] == 1.832

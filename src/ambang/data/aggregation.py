@@ -7,11 +7,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ambang.data.account import Account, as_text, check_cells, moment_text, refusal, several, shown
+from ambang.data.account import Account, as_text, moment_text, refusal, several, shown
 from ambang.data.grid import Column, Floats, Indices, Mask
 from ambang.data.vocabulary import RATES, WHOLE, Unit, mentions
 from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
+
+_MOST_COUNTED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -161,7 +163,10 @@ def counted(rows: Rows, unit: Unit | None, span: tuple[float, float], account: A
         message = _("Rows are counted by dates or whole numbers, and {time} is neither.").format(time=rows.time(row))
         raise refusal("bad-time", message, _("Choose another column with --time."), rows.lines[row])
     low, high = span
-    check_cells(int(high - low), 25)
+    if high - low > _MOST_COUNTED or max(-low, high) > 2**52:
+        message = _("The times reach from {first} to {last}, which is too long to count day by day.")
+        message = message.format(first=moment_text(low, rows.dated), last=moment_text(high, rows.dated))
+        raise refusal("too-large", message, _("Check for a mistyped date, or limit the times with --from and --to."))
     moments = np.arange(low, high + 1, dtype=np.float64)
     if rows.dated and unit == "week":
         moments = moments[(moments - rows.moments[0]) % 7 == 0]

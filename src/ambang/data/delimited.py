@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from ambang.data.account import MOST_COLUMNS, Account, check_cells, not_a_table, refusal
-from ambang.data.dates import stamp_of
 from ambang.data.encodings import find_encoding
 from ambang.data.grid import Grid, build_grid
+from ambang.data.stamps import stamp_of
 from ambang.data.vocabulary import COMMENT, MONTHS
 from ambang.data.web_pages import is_web_page, read_web_page
 from ambang.model.translation import _

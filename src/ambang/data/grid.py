@@ -3,11 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -23,7 +22,10 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
-_BATCH = 2000
+Row = tuple[int, Sequence[Any]]
+"""A line's number and its cells."""
+
+_BATCH = 150_000
 _INVISIBLE = "[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
 
 
@@ -97,35 +99,44 @@ def is_filled(cell: Cell) -> bool:
     return cell != ""
 
 
-def build_grid(rows: Iterable[tuple[int, Sequence[Any]]], separator: str | None = None) -> Grid:
+def build_grid(rows: Iterable[Row], separator: str | None = None) -> Grid:
     """From numbered rows, a batch at a time, so that equal cells share their memory."""
-    rows = iter(rows)
-    batches: list[Grid] = []
-    height = width = 0
-    while batch := list(islice(rows, _BATCH)):
-        height, width = height + len(batch), max(width, *(len(cells) for _line, cells in batch))
-        check_cells(height, width)
-        batches.append(_pack(batch, max(width, 1)))
-    cells = np.full((sum(len(batch.lines) for batch in batches), max(width, 1)), "", dtype=object)
+    packed = [_pack(batch) for batch in _batches(rows)]
+    lines, widths = np.concatenate([np.empty((0, 2), np.intp), *(shapes for _words, _codes, shapes in packed)]).T
+    cells = np.full((len(lines), max((codes.shape[1] for _words, codes, _shapes in packed), default=1)), "", object)
     at = 0
-    for packed in batches:
-        cells[at : at + len(packed.lines), : packed.cells.shape[1]] = packed.cells
-        at += len(packed.lines)
-    none = np.empty(0, np.intp)
-    lines = np.concatenate([none, *(batch.lines for batch in batches)])
-    return Grid(cells, lines, np.concatenate([none, *(batch.widths for batch in batches)]), separator)
+    for words, codes, _shapes in packed:
+        cells[at : at + len(codes), : codes.shape[1]] = words[codes]
+        at += len(codes)
+    return Grid(cells, lines, widths, separator)
 
 
-def _pack(batch: list[tuple[int, Sequence[Any]]], width: int) -> Grid:
+def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    batch: list[Row] = []
+    height, width = 0, 1
+    for row in rows:
+        batch.append(row)
+        height, width = height + 1, max(width, len(row[1]))
+        if len(batch) * width >= _BATCH:
+            check_cells(height, width)
+            yield batch
+            batch = []
+    check_cells(height, width)
+    if batch:
+        yield batch
+
+
+def _pack(batch: list[Row]) -> tuple[NDArray[np.object_], NDArray[np.int32], Indices]:
+    """The distinct cells, where each stands, and the line and width of each row that is not empty."""
+    width = max(1, *(len(cells) for _line, cells in batch))
     flat = [cell for _line, cells in batch for cell in (*cells, *[""] * (width - len(cells)))]
     # TRUE equals 1 in Python, and would be merged with it.
     flat = [str(cell).upper() if cell is True or cell is False else cell for cell in flat]
     codes, words = pd.factorize(np.fromiter(flat, object, len(flat)))
     cleaned = np.array([*map(clean, words), ""], dtype=object)
-    codes = codes.reshape(len(batch), width)
+    codes = codes.astype(np.int32).reshape(len(batch), width)
     keep = (cleaned != "")[codes].any(axis=1)
-    lines, widths = np.array([(line, len(cells)) for line, cells in batch], np.intp)[keep].T
-    return Grid(cleaned[codes[keep]], lines, widths)
+    return cleaned, codes[keep], np.array([(line, len(cells)) for line, cells in batch], np.intp)[keep]
 
 
 def clean(value: object) -> Cell:

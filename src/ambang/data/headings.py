@@ -4,10 +4,10 @@ import re
 from collections import Counter
 
 from ambang.data.account import as_text
-from ambang.data.dates import stamp_of
 from ambang.data.grid import Cell
 from ambang.data.numerals import is_gap, numeral_of
-from ambang.data.vocabulary import COMMENT, role_of
+from ambang.data.stamps import stamp_of
+from ambang.data.vocabulary import COMMENT, UNITS, role_of
 
 
 def is_value(cell: Cell) -> bool:
@@ -48,7 +48,7 @@ def find_headings(top: list[list[Cell]]) -> tuple[int, int]:
     first = last = above[-1]
     while last + 1 < record and not valued[last + 1] and _continues(top[last], top[last + 1]):
         last += 1
-    while first and last - first < 2 and not valued[first - 1] and _continues(top[first - 1], top[first]):
+    while first and last - first < 2 and not valued[first - 1] and _groups(top[first - 1], top[first]):
         first -= 1
     return first, last + 1
 
@@ -74,9 +74,18 @@ def _continues(upper: list[Cell], lower: list[Cell]) -> bool:
     return (shared and len(filled(upper)) > 1) or (pairs[0][0] == "" and len(filled(lower)) > 2)
 
 
+def _groups(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Above headings that are complete by themselves, a row is a title."""
+    needed = len(set(filled(lower))) < len(filled(lower)) or any(
+        a != "" and b in ("", a) for a, b in zip(upper, lower, strict=True)
+    )
+    return needed and _continues(upper, lower)
+
+
 def is_legend(row: list[Cell]) -> bool:
-    """A row of units or column numbers in brackets."""
-    return all(re.fullmatch(r"|[(\[].*[)\]]", as_text(cell)) for cell in row)
+    """A row of units, or of column numbers in brackets."""
+    cells = [as_text(cell) for cell in row if not is_gap(cell)]
+    return bool(cells) and all(re.fullmatch(r"[(\[].*[)\]]", cell) or re.fullmatch(UNITS, cell) for cell in cells)
 
 
 def joined_names(headings: list[list[Cell]], width: int) -> list[str]:

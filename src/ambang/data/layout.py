@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 
 from ambang.data.account import Account, as_text, empty_table, line_ranges, refusal, several
-from ambang.data.dates import stamp_of
 from ambang.data.grid import Cell, Column, Grid, Indices, Mask, Records
 from ambang.data.headings import filled, find_headings, is_legend, is_value, joined_names, uncommented
 from ambang.data.numerals import numeral_of
+from ambang.data.stamps import stamp_of
 from ambang.data.vocabulary import COMMENT, FOOTNOTE, role_of
 from ambang.data.wide import find_time_headings, melt
 from ambang.model.translation import _

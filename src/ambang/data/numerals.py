@@ -66,7 +66,7 @@ def _value(text: str, decimal: str, group: str, percent: bool) -> float:
         return math.nan
     whole = re.sub(r"\D", "", found[2] or found[3])
     value = float(f"{found[1]}0{whole}.{found[4] or 0}e{int(found[5] or 0) - 2 * percent}")
-    return value if math.isfinite(value) else math.nan
+    return value if abs(value) < 1e100 else math.nan
 
 
 @dataclass(frozen=True)

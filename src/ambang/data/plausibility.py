@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ambang.data.account import Account, as_text, shown
+from ambang.data.account import Account, as_text, several, shown
 from ambang.data.aggregation import Rows
-from ambang.data.grid import Floats, Mask, Records
+from ambang.data.grid import Column, Floats, Mask, Records
 from ambang.data.numerals import numeral_of
 from ambang.data.vocabulary import COORDINATES, COUNTS, CUMULATIVE, INDONESIAN_COUNTS, LEVELS, RATES, mentions, words_of
 from ambang.model.translation import _
@@ -119,3 +119,14 @@ def check_line_list(records: Records, times: tuple[str, ...], account: Account) 
         if counts and column.name not in times and max(numbers, default=0) > 1 and not numbered:
             message = _("'{name}' holds counts, but each row was counted as one case.").format(name=shown(column.name))
             account.warn("not-a-line-list", message, _("To add up that column, use --sum in place of --count."))
+
+
+def check_one_place(places: list[Column], rows: Rows, account: Account) -> None:
+    """Regions whose times do not overlap would pass for one series."""
+    for column in places:
+        if len(names := [word for word in column.words if word != ""]) > 1:
+            message = _("The rows belong to several places in '{name}', and make one series: {values}.")
+            line = rows.lines[np.argmax(column.codes != column.codes[0])]
+            hint = _("Choose one with --where, unless they are the same place.")
+            account.warn("mixed-places", message.format(name=shown(column.name), values=several(names)), hint, line)
+            return

@@ -17,19 +17,19 @@ from ambang.data.grid import Column, Grid, Mask, Records
 from ambang.data.layout import find_records
 from ambang.data.numerals import Mark
 from ambang.data.selection import Bound, Where, limits, matching_rows, rows_between
-from ambang.data.series import read_series, record_labels, split_columns
+from ambang.data.series import coded_labels, read_series, record_labels, split_columns
 from ambang.data.sources import Upload, open_source
 from ambang.data.table import Table
-from ambang.data.timeline import Timeline, choose_time, read_time
+from ambang.data.time_columns import choose_time
+from ambang.data.timeline import Timeline, read_time
 from ambang.data.untimed import check_times, fill_blocks, sort_rows
-from ambang.data.vocabulary import mentions, role_of
+from ambang.data.vocabulary import PLACES, mentions
 from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
 
 _MARKS: dict[str, Mark] = {"point": "point", ".": "point", "dot": "point", "comma": "comma", ",": "comma"}
 _NO_TABLE = {"no-data": 0, "no-time": 1, "unknown-column": 2}
 """The failures of a sheet that holds something else, from the least telling."""
-_CODES = r"id|code|kode|fips|rt|rw|age|umur|usia|region|wilayah|district|group|kelompok|zone|zona|dose|dosis"
 
 
 def read_table(
@@ -164,11 +164,10 @@ def _measure(body: _Body, kept: Mask, add_up: bool, mark: Mark | None, account: 
     series = read_series(numeric, records, kept, mark, account)
     plausibility.check_total(series, {n: t for n, t in body.totals.items() if n in series}, body.totals_line, account)
     rows = Rows(timeline.moments, records.lines, series, timeline.dated).take(kept)
-    coded = [
-        column for column in numeric if (mentions(column.name, _CODES) or role_of(column.name)) and len(numeric) > 1
-    ]
-    candidates = [column.take(kept) for column in (*labels, *coded)]
+    candidates = [column.take(kept) for column in (*labels, *coded_labels(numeric, timeline.moments))]
     plausibility.check_signs(rows, account)
+    places = [] if add_up else [column for column in candidates if mentions(column.name, PLACES)]
+    plausibility.check_one_place(places, rows, account)
     rows = added_up(rows, candidates, account) if add_up else in_order(rows, candidates, account)
     if not series:
         message = _("The table has no column of numbers beside its times.")

@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 
 from ambang.data.account import Account, as_text, empty_table, moment_text, refusal, several, shown
-from ambang.data.dates import Stamp, stamp_of
 from ambang.data.grid import Cell, Column, Mask, Records, clean
 from ambang.data.numerals import numeral_of
+from ambang.data.stamps import Stamp, stamp_of
 from ambang.data.timeline import Timeline
 from ambang.data.vocabulary import choices, find_name, fold
 from ambang.model.translation import _

@@ -18,7 +18,7 @@ from ambang.data.numerals import (
     numeral_of,
     thousands_reading,
 )
-from ambang.data.vocabulary import COORDINATES, ROW_NUMBER, mentions, names_counts
+from ambang.data.vocabulary import CODES, COORDINATES, PLACES, ROW_NUMBER, mentions, names_counts, role_of
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
 
@@ -41,6 +41,21 @@ def split_columns(records: Records, times: tuple[str, ...], account: Account) ->
         else:
             labels.append(column)
     return numeric, labels
+
+
+def coded_labels(numeric: list[Column], moments: Floats) -> list[Column]:
+    """Columns of numbers that may label rows: by their heading, or because each value has a row at every time."""
+    times = len(np.unique(moments))
+    return [
+        column
+        for column in (numeric if len(numeric) > 1 else ())
+        if not names_counts(column.name)
+        and (
+            mentions(column.name, f"{CODES}|{PLACES}")
+            or role_of(column.name)
+            or len(column.words) * times == len(moments)
+        )
+    ]
 
 
 def _counts_rows(column: Column) -> bool:

@@ -1,4 +1,4 @@
-"""Which columns hold the time, and the time of each row."""
+"""The time of each row, from a column of dates or numbers, or from the parts of a date."""
 
 import math
 import re
@@ -9,10 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ambang.data.account import Account, as_text, refusal, several, shown
-from ambang.data.dates import Calendar, Stamp, read_dates, stamp_of
+from ambang.data.dates import Calendar, read_dates
 from ambang.data.grid import Cell, Column, Floats, Records
-from ambang.data.numerals import Evidence, Mark, ambiguity, is_gap, numeral_of
-from ambang.data.vocabulary import MONTHS, ROW_NUMBER, Role, Unit, find_name, fold, mentions_date, role_of
+from ambang.data.numerals import Evidence, Mark, ambiguity, is_gap
+from ambang.data.stamps import Stamp, stamp_of
+from ambang.data.vocabulary import (
+    MONTHS,
+    Role,
+    Unit,
+    mentions_date,
+    role_of,
+)
 from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
 
@@ -30,30 +37,6 @@ class Timeline:
     dated: bool
     unit: Unit | None
     order: str | None = None
-
-
-def choose_time(records: Records, wanted: str | None, year: int | None, account: Account) -> list[Column]:
-    """One column, or the parts of a date from the year down."""
-    by_name = {column.name: column for column in records.columns}
-    if wanted is not None:
-        whole = any(fold(name) == fold(wanted) for name in by_name)
-        return [
-            by_name[find_name(name.strip(), list(by_name))]
-            for name in ([wanted] if whole else re.split("[+,]", wanted))
-        ]
-    dated = [column for column in records.columns if _holds_dates(column)]
-    if records.time_line:
-        dated = [column for column in dated if column.name in ("date", "week", "month")] or dated
-    parts = _date_parts(records.columns, year)
-    varied = [column for column in dated if len(set(column.sample()) - {""}) > 1]
-    days = [column for column in varied if _usual_stamp(column).unit == "day"]
-    if parts and not any("y" in _usual_stamp(column).form.replace("???", "y") for column in days):
-        return parts
-    if varied or (dated and not _numbered_times(records.columns)):
-        return [_one_of(days or varied or dated, records, account)]
-    if numbered := _numbered_times(records.columns):
-        return [_finest(numbered)]
-    return [_rising_column(records, account)]
 
 
 def _stamp_in(cell: Cell, name: str) -> Stamp | None:
@@ -78,25 +61,23 @@ def _stamp_in(cell: Cell, name: str) -> Stamp | None:
     return None
 
 
-def _stamps_of_sample(column: Column) -> list[Stamp | None]:
+def stamps_of_sample(column: Column) -> list[Stamp | None]:
     cells = [cell for cell in column.sample() if not is_gap(cell)] or [c for c in column.words[:400] if not is_gap(c)]
     stamps = {cell: _stamp_in(cell, column.name) for cell in set(cells)}
     return [stamps[cell] for cell in cells]
 
 
-def _holds_dates(column: Column) -> bool:
-    stamps = _stamps_of_sample(column)
+def holds_dates(column: Column) -> bool:
+    """Numbers are dates only if nearly all of them are: a long run of days passes 44405 too."""
+    stamps = stamps_of_sample(column)
+    found = sum(stamp is not None for stamp in stamps)
+    if found and not any(map(stamp_of, column.sample())):
+        return found >= 0.9 * len(stamps) or found == len(stamps) - 1 > 1
     named = role_of(column.name) is not None or mentions_date(column.name)
-    found = [stamp for stamp in stamps if stamp]
-    return bool(found) and len(found) >= len(stamps) * (0.25 if named else 0.5)
+    return found > 0 and found >= len(stamps) * (0.25 if named else 0.5)
 
 
-def _usual_stamp(column: Column) -> Stamp:
-    stamps = [stamp for stamp in _stamps_of_sample(column) if stamp]
-    return stamps[len(stamps) // 2]
-
-
-def _part(cell: Cell) -> int | None:
+def part_of(cell: Cell) -> int | None:
     """The number in `7`, `Juli`, `W07` or `hari ke-7`."""
     text = as_text(cell).casefold().rstrip(".*")
     found = re.fullmatch(
@@ -105,112 +86,15 @@ def _part(cell: Cell) -> int | None:
     return int(found[1]) if found else MONTHS.get(text) or {"i": 1, "ii": 2, "iii": 3, "iv": 4}.get(text)
 
 
-def _mostly(column: Column, low: int, high: int) -> bool:
-    parts = [_part(cell) for cell in column.sample() if not is_gap(cell)]
-    return 2 * sum(part is not None and low <= part <= high for part in parts) > len(parts)
-
-
-def _date_parts(columns: list[Column], year: int | None) -> list[Column]:
-    """Year with month and day, with week, or with month. The year may be missing beside month and day."""
-    ranges: dict[Role, tuple[int, int]] = {
-        "year": (1600, 2200),
-        "month": (1, 12),
-        "week": (0, 53),
-        "day": (1, 31),
-        "quarter": (1, 4),
-    }
-    found: dict[Role, Column] = {}
-    for column in columns:
-        role = "day" if (role := role_of(column.name)) == "date" else role
-        if role in ranges and _mostly(column, *ranges[role]):
-            found.setdefault(role, column)
-        elif role == "month" and _holds_dates(column):
-            found.setdefault("month", column)
-    if "month" in found and "day" in found:
-        return [found[role] for role in ranges if role in found and role in ("year", "month", "day")]
-    if "week" in found and "month" in found and _mostly(found["week"], 1, 5) and len(found["month"].words) > 2:
-        del found["week"]  # These are weeks of the month.
-    if (
-        "year" in found
-        and (finer := found.get("week") or found.get("month") or found.get("quarter"))
-        and _mostly(finer, 0, 53)
-    ):
-        return [found["year"], finer]
-    return [finer] if year and (finer := found.get("week") or found.get("month")) and _mostly(finer, 0, 53) else []
-
-
-def _one_of(columns: list[Column], records: Records, account: Account) -> Column:
-    """Of several columns of dates: the only one headed as such, or the first if they all keep in step."""
-    plain = [column for column in columns if re.fullmatch("date|tanggal|tgl|time|waktu", fold(column.name))]
-    if len(columns) > 1 and len(plain) != 1 and not _in_step(columns, records):
-        names = [column.name for column in columns]
-        message = _("Several columns hold dates: {names}.").format(names=several(names))
-        raise refusal("ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(names[0])))
-    chosen = plain[0] if len(plain) == 1 else columns[0]
-    if others := [column.name for column in columns if column is not chosen]:
-        account.note(_("There are also dates in {names}. --time chooses the column."), names=several(others))
-    return chosen
-
-
-def _in_step(columns: list[Column], records: Records) -> bool:
-    """As the first and last days of weeks are."""
-    days = [read_time([column], records, Calendar(), Account()).moments for column in columns]
-    lags = [(other - days[0])[np.isfinite(other + days[0])] for other in days[1:]]
-    return all(len(lag) > 1 and np.ptp(lag) == 0 and 0 <= lag[0] <= 6 for lag in lags)
-
-
-def _number_in(cell: Cell) -> float | None:
-    numeral = numeral_of(cell)
-    return _part(cell) if numeral is None else numeral.comma if numeral.needs == "comma" else numeral.point
-
-
-def _numbered_times(columns: list[Column]) -> list[Column]:
-    def numeric(column: Column) -> bool:
-        numbers = [_number_in(cell) for cell in column.sample() if not is_gap(cell)]
-        return 2 * sum(number is not None for number in numbers) > len(numbers) * 0.8
-
-    named = [column for column in columns if role_of(column.name) and numeric(column)]
-    return [column for column in named if len(column.words) > 1] or named
-
-
-def _finest(columns: list[Column]) -> Column:
-    """Days rather than their weeks. Columns of the same kind, such as `t` and `T`, leave the choice open."""
-    ranked = sorted(columns, key=lambda column: (column.name == "T", -len(column.words)))
-    best, *others = ranked
-    if any(each.name != "T" and len(each.words) == len(best.words) and each.words != best.words for each in others):
-        message = _("Several columns could be the time: {names}.").format(names=several([c.name for c in ranked]))
-        raise refusal(
-            "ambiguous-time", message, _('Choose one, such as --time "{name}".').format(name=shown(best.name))
-        )
-    return best
-
-
-def _rising_column(records: Records, account: Account) -> Column:
-    """With no heading to go by, the first column is the time if it moves in equal steps."""
-    first = records.columns[0]
-    numbers = np.array([number for cell in first.words if (number := _number_in(cell)) is not None], float)
-    steps = np.diff(numbers)
-    if len(records.columns) < 2 or len(steps) < 2 or not steps[0] or not np.allclose(steps, steps[0], rtol=1e-3):
-        names = several([column.name for column in records.columns], 20)
-        message = _("No column of dates or times was found among {names}.").format(names=names)
-        raise refusal("no-time", message, _("Name it with --time. Dates such as 2021-07-28 are always understood."))
-    if re.fullmatch(ROW_NUMBER, first.name):
-        message = _("No column of dates or times was found: '{name}' only numbers the rows.").format(name=first.name)
-        raise refusal("no-time", message, _("Name it with --time. Dates such as 2021-07-28 are always understood."))
-    message = _("No heading names a time, so the first column, '{name}', was taken.").format(name=shown(first.name))
-    account.warn("assumed-time", message, _("Confirm or change it with --time."))
-    return first
-
-
 def read_time(columns: list[Column], records: Records, calendar: Calendar, account: Account) -> Timeline:
     sources = tuple(column.name for column in columns)
     role = role_of(sources[0])
     if len(columns) > 1:
         column, stamps = _combined(columns, account)
-    elif _holds_dates(column := columns[0]):
+    elif holds_dates(column := columns[0]):
         stamps = _weeks_for_months([_stamp_in(cell, column.name) for cell in column.words])
     elif calendar.year and role in ("week", "month"):
-        stamps = [None if (part := _part(cell)) is None else Stamp(role[0], (part,)) for cell in column.words]
+        stamps = [None if (part := part_of(cell)) is None else Stamp(role[0], (part,)) for cell in column.words]
     else:
         return _in_numbers(column, role, records, calendar.decimal)
     known = [stamp for stamp in stamps if stamp]
@@ -242,6 +126,8 @@ def _note_form(column: Column, stamps: list[Stamp], unit: Unit, account: Account
         account.note(_("Weeks are ISO weeks, and each is dated by its Monday."))
     elif any(stamp.unit == "month" for stamp in stamps) and unit == "month":
         account.note(_("Each period is dated by its first day."))
+    if any(stamp.spans for stamp in stamps):
+        account.note(_("A span of days is dated by its first day."))
     if any(re.search(r"\d:\d\d", as_text(cell)) for cell in column.words[:400]):
         account.note(_("The time of day is ignored."))
     if any(re.fullmatch(r"\d{5}(?:[.,]\d+)?", as_text(cell)) for cell in column.words[:400]):
@@ -281,7 +167,7 @@ def _combined(columns: list[Column], account: Account) -> tuple[Column, list[Sta
 
 
 def _from_parts(form: str, cells: list[str]) -> Stamp | None:
-    parts = dict(zip(form, map(_part, cells), strict=False))
+    parts = dict(zip(form, map(part_of, cells), strict=False))
     if "m" in parts and (month := stamp_of(cells[form.index("m")])) and month.form in ("my", "ym"):
         parts |= dict(zip(month.form, month.numbers, strict=True))
     numbers = tuple(part for part in parts.values() if part is not None)
@@ -296,7 +182,7 @@ def _in_numbers(column: Column, role: Role | None, records: Records, given: Mark
             line = int(records.lines[np.argmax(column.codes == at)])
             raise InputError(ambiguity(column.name, column.words[at], numeral, line))
     numbers = [
-        (numeral.comma if mark == "comma" else numeral.point) if numeral else _part(cell)
+        (numeral.comma if mark == "comma" else numeral.point) if numeral else part_of(cell)
         for cell, numeral in zip(column.words, evidence.numerals, strict=True)
     ]
     return _numbered(column, np.array(numbers, float), role, records)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ambang.data.account import Account, as_text, line_ranges, refusal, several, shown
-from ambang.data.dates import stamp_of
 from ambang.data.grid import Column, Floats, Mask, Records, is_filled
 from ambang.data.headings import filled, is_value
 from ambang.data.numerals import is_gap, numeral_of
+from ambang.data.stamps import stamp_of
 from ambang.data.timeline import Timeline
 from ambang.data.vocabulary import FOOTNOTE, ROW_NUMBER, TOTAL, fold, role_of
 from ambang.model.translation import _
@@ -78,7 +78,8 @@ def _kind(records: Records, timeline: Timeline, row: int, at_end: bool, counting
     ]
     if mistyped and not (prose or (at_end and len(texts) > 1 and not any(map(is_value, beside)))):
         return "data"
-    return "data" if any(map(numeral_of, beside)) and not (prose and len(texts[0].split()) > 3) else "remark"
+    numbers = [text for text in beside if numeral_of(text) and not (prose and re.fullmatch(r"(?:19|20)\d\d\.?", text))]
+    return "data" if numbers else "remark"
 
 
 def _repeats_headings(cells: dict[str, str], timeline: Timeline) -> bool:

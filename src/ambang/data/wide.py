@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from ambang.data.account import Account, as_text, check_cells, empty_table, several
-from ambang.data.dates import stamp_of
 from ambang.data.grid import Cell, Column, Grid, Indices, Records
 from ambang.data.headings import filled, is_caption, is_legend, is_value
 from ambang.data.numerals import is_gap, numeral_of
+from ambang.data.stamps import stamp_of
 from ambang.data.vocabulary import FOOTNOTE, TOTAL, WHOLE, Role, role_of
 from ambang.model.translation import _
 
@@ -31,6 +31,7 @@ class TimeHeadings:
 def find_time_headings(top: list[list[Cell]]) -> TimeHeadings | None:
     for at, row in enumerate(top[:-1][:30]):
         above, below = top[at - 1] if at else [], top[at + 1 :]
+        row = [*map(_without_prefix, row)]
         if is_caption(row):
             continue
         if found := _dates_across(row, below) or _years_across(row, below) or _numbers_across(row, above, below):
@@ -58,7 +59,7 @@ def _heads(above: list[Cell], row: list[Cell], left: int) -> bool:
 
 
 def _dates_across(row: list[Cell], below: list[list[Cell]]) -> tuple[int, Role] | None:
-    dated = [at for at, cell in enumerate(row) if stamp_of(_without_prefix(cell))]
+    dated = [at for at, cell in enumerate(row) if stamp_of(cell)]
     if len(dated) < 2 or 4 * len(dated) < len(filled(row)):
         return None
     if any(role_of(cell) for cell in below[0][dated[0] :] if isinstance(cell, str) and not is_value(cell)):
@@ -102,8 +103,8 @@ def _numbers_across(row: list[Cell], above: list[Cell], below: list[list[Cell]])
 
 
 def _without_prefix(cell: Cell) -> Cell:
-    """R turns the heading 1/22/20 into X1.22.20."""
-    return re.sub(r"^X(?=\d+\.\d+\.\d+$)", "", cell) if isinstance(cell, str) else cell
+    """R turns the heading 1/22/20 into X1.22.20, and the World Bank writes 1990 [YR1990]."""
+    return re.sub(r"^X(?=\d+\.\d+\.\d+$|\d{4}$)| \[YR\d{4}\]$", "", cell) if isinstance(cell, str) else cell
 
 
 def _is_year(cell: Cell) -> bool:
