@@ -10,12 +10,12 @@ from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Matrix, Paragraph, Section, texts
 from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import Box, Symbol
-from ambang.report.subject import R0, Subject
+from ambang.report.subject import Subject
+from ambang.report.text import Reference, say
 
 
 def with_abbreviations(blocks: Iterable[Block], subject: Subject) -> tuple[Block, ...]:
-    # R0 has a section of its own.
-    return tuple(_explained(blocks, subject, {R0.name}))
+    return tuple(_explained(blocks, subject, set()))
 
 
 def _explained(blocks: Iterable[Block], subject: Subject, shown: set[str]) -> Iterator[Block]:
@@ -27,14 +27,20 @@ def _explained(blocks: Iterable[Block], subject: Subject, shown: set[str]) -> It
             continue
         yield block
         if isinstance(block, Equations):
-            shown.update(line.left.name for line in block.lines if isinstance(line.left, Symbol))
-        used |= {part.name for box in _formulas(block) for part in boxes.walk(box) if isinstance(part, Symbol)}
+            defined = (line.left for line in block.lines if isinstance(line.left, Symbol))
+            shown.update(subject.analysis.r0_name if left.computed else left.name for left in defined)
+        # A sentence may speak of R0 before its formula is given; another formula may not use it.
+        names = (part for box in _formulas(block) for part in boxes.walk(box) if isinstance(part, Symbol))
+        used |= {part.name for part in names if not part.computed}
         if isinstance(following, Equations | Matrix):
             continue  # One sentence runs through both, and its "where" comes at the end.
         if new := _unexplained(used, shown, where):
             shown.update(new)
             yield Paragraph((_("where") if isinstance(block, Equations | Matrix) else _("Here"),))
             yield Equations(tuple(subject.stated(Symbol(name), where[name]) for name in new), packed=True)
+            if subject.full and subject.analysis.r0_name in new:
+                sentence = _("{R0} is the basic reproduction number, which {section} derives.")
+                yield Paragraph(say(sentence, section=Reference("reproduction")))
 
 
 def _unexplained(used: set[str], shown: set[str], where: Mapping[str, Quantity]) -> list[str]:

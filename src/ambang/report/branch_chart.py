@@ -9,7 +9,7 @@ import numpy as np
 from ambang.analysis.continuation.results import BifurcationDiagram
 from ambang.model.translation import _
 from ambang.report.charts import Chart, Curve, Layer, Level, Panel, Point
-from ambang.report.mathematics.boxes import Symbol
+from ambang.report.mathematics.boxes import R0, Symbol
 from ambang.report.text import Text, say, text
 from ambang.report.wording import described
 
@@ -106,7 +106,7 @@ def _reproduction(diagram: BifurcationDiagram, across: _Across) -> Iterator[Pane
     points = [Point(float(across(point.value)), point.r0 or np.nan, "marginal") for point in diagram.points]
     curve = Curve(*_below(x, y, top))
     layers: tuple[Layer, ...] = (*_frame(diagram, across, bottom, top), Level(1), curve, *points)
-    yield Panel(across.label, text(Symbol("R0")), layers, log_x=across.logarithmic, log_y=logarithmic)
+    yield Panel(across.label, text(R0), layers, log_x=across.logarithmic, log_y=logarithmic)
 
 
 def _frame(diagram: BifurcationDiagram, across: _Across, bottom: float, top: float) -> Iterator[Curve]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ambang.model.diagnostics import Diagnostic
+from ambang.model.translation import _
 from ambang.report.charts import Chart
 from ambang.report.mathematics.boxes import EQUALS, Box, Sign
 from ambang.report.text import Text
@@ -119,6 +120,12 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
         yield block
         if isinstance(block, Section):
             yield from walk(block.blocks)
+
+
+def worded(warning: Diagnostic) -> str:
+    """A warning as a report states it, but for its code."""
+    place = _("Line {line}:").format(line=warning.line) if warning.line else None
+    return " ".join(filter(None, (place, warning.message, warning.hint)))
 
 
 def texts(block: Block) -> Sequence[Text]:

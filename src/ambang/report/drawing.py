@@ -21,6 +21,7 @@ from ambang.report.charts import Bars, Chart, Curve, Layer, Level, Panel, Point,
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.latex import to_latex
 from ambang.report.mathematics.numbers import localised
+from ambang.report.point_names import write_names
 from ambang.report.sketching import draw_sketch
 from ambang.report.text import Text
 
@@ -75,6 +76,7 @@ def draw(chart: Chart) -> Figure:
                 axes.remove()
                 continue
             _panel(axes, panel)
+            _name_points(axes, panel, chart)
             below = chart.panels[at + chart.columns : at + chart.columns + 1]
             if below and below[0].x_label == panel.x_label:
                 axes.set_xlabel("")
@@ -85,11 +87,11 @@ def draw(chart: Chart) -> Figure:
     return figure
 
 
-def to_bytes(figure: Figure, kind: str) -> bytes:
+def to_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as "png", "svg" or "pdf". The same figure always gives the same bytes."""
     content = io.BytesIO()
     with _styled():
-        figure.savefig(content, format=kind, dpi=200, metadata=_UNDATED.get(kind))
+        figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return content.getvalue()
 
 
@@ -146,20 +148,23 @@ def _panel(axes: Axes, panel: Panel) -> None:
             _arrows(axes, layer)
 
 
+def _name_points(axes: Axes, panel: Panel, chart: Chart) -> None:
+    points = (layer for layer in panel.layers if isinstance(layer, Point) and math.isfinite(layer.x + layer.y))
+    if names := [(point.x, point.y, _label(point.name)) for point in points if point.name]:
+        write_names(axes, names, (72 * WIDTH / chart.columns, 72 * chart.height))
+
+
 def _layer(axes: Axes, layer: Layer) -> None:
     match layer:
         case Curve(x, y, style, label):
             dashes = _DASHES[style % len(_DASHES)] if style else ()
             width = 0.8 if style is None else 1.5
             axes.plot(*_thinned(x, y), color=_colour(style), dashes=dashes, linewidth=width, label=_label(label))
-        case Point(x, y, mark, label, name):
+        case Point(x, y, mark, label):
             marker, fill = _MARKS[mark]
             size = 4 if mark == "start" else 7
             filling: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
             axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
-            if name:
-                backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.6}
-                axes.annotate(_label(name), (x, y), xytext=(6, 6), textcoords="offset points", bbox=backing, zorder=4)
         case Level(y, label):
             axes.axhline(y, color=_FAINT, linewidth=0.8, dashes=(4, 2), label=_label(label))
         case Bars(names, values):

@@ -3,8 +3,8 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -48,6 +48,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """No file takes the place of an earlier one until all have been written."""
+    with ExitStack() as drafts:
+        # The last to be opened is the first to be replaced, and a document that is open elsewhere fails there.
+        for path, content in contents.items():
+            file = drafts.enter_context(replacing(check_target(path, (path.suffix.lower(),))))
+            file.write(content)
+            file.flush()
 
 
 def _check_writable(target: Path) -> None:

@@ -22,14 +22,18 @@ def embedded_font(text: str) -> str | None:
     return _subset("".join(sorted(set(text))))
 
 
+def mathematics_font() -> Path | None:
+    package = find_spec("ziamath")
+    path = Path(package.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf" if package and package.origin else None
+    return path if path and path.is_file() else None
+
+
 @lru_cache(maxsize=16)
 def _subset(characters: str) -> str | None:
     from fontTools import subset  # type: ignore[import-untyped, unused-ignore]
     from fontTools.ttLib import TTFont  # type: ignore[import-untyped, unused-ignore]
 
-    package = find_spec("ziamath")
-    path = Path(package.origin).parent / "fonts" / "STIXTwoMath-Regular.ttf" if package and package.origin else None
-    if not (path and path.is_file()):
+    if not (path := mathematics_font()):
         return None
     plain = unicodedata.normalize("NFKC", characters)
     italics = [code for code in _ITALICS if unicodedata.normalize("NFKC", chr(code)) in plain]

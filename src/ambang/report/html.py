@@ -5,9 +5,9 @@ import html
 import re
 import zlib
 from collections.abc import Iterable
-from functools import partial
-from importlib.resources import files
+from importlib.resources import files as resources
 from itertools import pairwise
+from pathlib import Path
 
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
@@ -15,18 +15,21 @@ from ambang.report import document as tree
 from ambang.report.characters import printable
 from ambang.report.fonts import embedded_font
 from ambang.report.mathematics import breaking
-from ambang.report.mathematics.boxes import EQUALS, Box, Fence, Grid, row
-from ambang.report.mathematics.linear import to_line
+from ambang.report.mathematics.boxes import Box, row
 from ambang.report.mathematics.mathml import to_mathml
-from ambang.report.matrices import entry_name
+from ambang.report.matrices import fitted, too_wide
 from ambang.report.numbering import Numbering
 from ambang.report.references import WORKS
-from ambang.report.text import Citation, Code, Inline, Reference, Text
+from ambang.report.text import Citation, Code, Inline, Reference, Text, plain
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 _SMALLEST = 0.72
 _INLINE_ROOM = 22.0
 """A formula in text or in a table may wrap at pieces of this many ems."""
+
+
+def files(document: tree.Document, path: Path) -> dict[Path, bytes]:
+    return {path: page(document).encode("utf-8")}
 
 
 def page(document: tree.Document) -> str:
@@ -53,7 +56,7 @@ def fragment(document: tree.Document, *, contents: bool = False) -> str:
 
 
 def _styles(name: str) -> str:
-    return files("ambang.report").joinpath(name).read_text("utf-8")
+    return resources("ambang.report").joinpath(name).read_text("utf-8")
 
 
 def _escape(text: str) -> str:
@@ -107,7 +110,7 @@ class _Printer:
                     _packed(lines) if block.packed else _display(*_aligned(lines), self._numbering.name(block), anchor)
                 )
             case tree.Matrix():
-                return _matrix(block, self._numbering.name(block), anchor)
+                return self._matrix(block, anchor)
             case tree.Table():
                 return f'<figure class="table"{anchor}>{self._caption(block)}{self._table(block)}</figure>'
             case tree.Figure():
@@ -117,6 +120,15 @@ class _Printer:
                 return f"<pre>{typed}</pre>"
             case tree.Bibliography(keys):
                 return _list("works", (f'<span id="work-{key}">{_escape(WORKS[key].listed())}</span>' for key in keys))
+
+    def _matrix(self, matrix: tree.Matrix, anchor: str) -> str:
+        box, named = fitted(matrix, breaking.MEASURE, _SMALLEST)
+        number = self._numbering.name(matrix)
+        if box is None:
+            return f"<p>{self._text(too_wide(matrix))}</p>{_display(*_aligned(named), number, anchor)}"
+        inner = f'<span class="{"array" if matrix.row_names else "matrix"}">{to_mathml(box, display=True)}</span>'
+        shown = _display(inner, breaking.width(box), number, anchor)
+        return shown + (f"<p>{_escape(_('with'))}</p>{_packed(named)}" if named else "")
 
     def _caption(self, block: tree.Table | tree.Figure) -> str:
         return f"<figcaption><b>{_escape(self._numbering.name(block))}.</b> {self._text(block.caption)}</figcaption>"
@@ -133,10 +145,7 @@ class _Printer:
         from ambang.report.drawing import draw, to_bytes
 
         picture = base64.b64encode(to_bytes(draw(figure.chart), "svg")).decode("ascii")
-        words = (
-            part if isinstance(part, str) else to_line(part) for part in figure.caption if isinstance(part, str | Box)
-        )
-        return f'<img alt="{_escape("".join(words))}" src="data:image/svg+xml;base64,{picture}">'
+        return f'<img alt="{_escape(plain(figure.caption))}" src="data:image/svg+xml;base64,{picture}">'
 
     def _text(self, text: Text, *, display: bool = False) -> str:
         pieces = [self._inline(part, display) for part in text]
@@ -167,8 +176,7 @@ def _list(kind: str, items: Iterable[str]) -> str:
 
 
 def _warning(item: Diagnostic) -> str:
-    place = _("Line {line}:").format(line=item.line) if item.line else None
-    return f"{_escape(' '.join(filter(None, (place, item.message, item.hint))))} <code>{_escape(item.code)}</code>"
+    return f"{_escape(tree.worded(item))} <code>{_escape(item.code)}</code>"
 
 
 def _display(inner: str, width: float, number: str = "", anchor: str = "") -> str:
@@ -195,23 +203,3 @@ def _packed(lines: tuple[tree.Line, ...]) -> str:
         return _display(*_aligned(lines))
     inner = "".join(f"<span>{to_mathml(box, display=True)}</span>" for box in whole)
     return f'<div class="packed" style="--width:{widest:.1f}">{inner}</div>'
-
-
-def _matrix(matrix: tree.Matrix, number: str, anchor: str) -> str:
-    room = breaking.MEASURE - breaking.width(matrix.name) - 3
-    if breaking.width(Grid(matrix.rows)) * _SMALLEST <= room:
-        room /= _SMALLEST  # A little smaller reads better than with named entries.
-    rows, named = breaking.fit_matrix(matrix.rows, partial(entry_name, matrix), room)
-    meanings = _packed(tuple(tree.Line(*pair) for pair in named)) if named else ""
-    if rows is None:
-        before, _field, after = _("{matrix} is too wide to print. Its entries that are not zero are").partition(
-            "{matrix}"
-        )
-        return f"<p{anchor}>{_escape(before)}{to_mathml(matrix.name)}{_escape(after)}</p>{meanings}"
-    if matrix.row_names:
-        box: Box = Grid(tuple((name, *cells) for name, cells in zip(matrix.row_names, rows, strict=True)))
-    else:
-        box = row(matrix.name, EQUALS, Fence(Grid(rows)) if len(rows) * len(rows[0]) > 1 else rows[0][0])
-    inner = f'<span class="{"array" if matrix.row_names else "matrix"}">{to_mathml(box, display=True)}</span>'
-    shown = _display(inner, breaking.width(box), number, anchor)
-    return shown + (f"<p>{_escape(_('with'))}</p>{meanings}" if named else "")

@@ -1,7 +1,33 @@
-"""Names for the entries of a matrix."""
+"""Fits a matrix to the page, by naming its longest entries."""
 
-from ambang.report.document import Matrix
-from ambang.report.mathematics.boxes import COMMA, Box, Letters, Numeral, Script, row
+from functools import partial
+
+from ambang.model.translation import _
+from ambang.report.document import Line, Matrix
+from ambang.report.mathematics import breaking
+from ambang.report.mathematics.boxes import COMMA, EQUALS, Box, Fence, Grid, Letters, Numeral, Script, row
+from ambang.report.text import Text, say
+
+
+def fitted(matrix: Matrix, measure: float, smallest: float) -> tuple[Box | None, tuple[Line, ...]]:
+    """The matrix with its name, or `None` if it cannot fit, and the entries to be written out below it.
+
+    It may be wider than `measure` where printing it at no less than `smallest` of its size spares it named entries.
+    """
+    room = measure - breaking.width(matrix.name) - 3
+    if breaking.width(Grid(matrix.rows)) * smallest <= room:
+        room /= smallest
+    rows, named = breaking.fit_matrix(matrix.rows, partial(entry_name, matrix), room)
+    meanings = tuple(Line(*pair) for pair in named)
+    if rows is None:
+        return None, meanings
+    if matrix.row_names:
+        return Grid(tuple((name, *cells) for name, cells in zip(matrix.row_names, rows, strict=True)), True), meanings
+    return row(matrix.name, EQUALS, Fence(Grid(rows)) if len(rows) * len(rows[0]) > 1 else rows[0][0]), meanings
+
+
+def too_wide(matrix: Matrix) -> Text:
+    return say(_("{matrix} is too wide to print. Its entries that are not zero are"), matrix=matrix.name)
 
 
 def entry_name(matrix: Matrix, i: int, j: int) -> Box:

@@ -25,6 +25,9 @@ class Numbering:
     def reference(self, label: str) -> str:
         return self.name(self._labelled[label])
 
+    def target(self, label: str) -> Block:
+        return self._labelled[label]
+
     def _count(self, blocks: Iterable[Block], prefix: str) -> None:
         sections = 0
         for block in blocks:

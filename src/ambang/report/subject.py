@@ -10,6 +10,7 @@ from ambang.model import notation
 from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.report.document import Line
+from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import EQUALS, STAR, ZERO, Box, Letters, Numeral, Script, Sign, Symbol, joined, row
 from ambang.report.mathematics.numbers import DIGITS, number
 from ambang.report.mathematics.spelling import split
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 BRIEF = 60
 """The most names and numbers in a formula that the terminal shows beside its value."""
 
-R0 = Symbol("R0")
+R0 = boxes.R0
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from string import Formatter
 
 from ambang.model.translation import _
-from ambang.report.mathematics.boxes import Box, Symbol
+from ambang.report.mathematics.boxes import R0, Box, Symbol
+from ambang.report.mathematics.linear import to_line
 from ambang.report.mathematics.numbers import number
 
 
@@ -18,9 +19,10 @@ class Code:
 
 @dataclass(frozen=True)
 class Reference:
-    """Prints as "(3)", "Table 2", "Figure 1" or "Section 4"."""
+    """Prints as "(3)", "Table 2", "Figure 1" or "Section 4", or as `otherwise` in a report without its target."""
 
     label: str
+    otherwise: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ Field = Inline | Text | float
 
 def say(sentence: str, /, **fields: Field) -> Text:
     """A translated sentence with its fields filled in. `{R0}` is always known, and a float is rounded for reading."""
-    fields = {"R0": Symbol("R0"), **fields}
+    fields = {"R0": R0, **fields}
     pieces = Formatter().parse(sentence)
     return text(*(part for words, name, *_format in pieces for part in (words, fields[name] if name else "")))
 
@@ -55,6 +57,11 @@ def listed(items: Iterable[Field]) -> Text:
     """ "A, B and C"."""
     *most, last = items
     return say(_("{most} and {last}"), most=separated(", ", most), last=last) if most else text(last)
+
+
+def plain(words: Text) -> str:
+    """For where mathematics cannot be typeset, such as the description of a picture."""
+    return "".join(part if isinstance(part, str) else to_line(part) for part in words if isinstance(part, str | Box))
 
 
 def symbols(names: Iterable[str]) -> Text:

@@ -5,17 +5,21 @@ from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.model.notation import Negative, Sum, add
 from ambang.model.translation import _
-from ambang.report.mathematics.boxes import ABOVE, BELOW, COMMA, ONE, Box, Fence, Symbol, joined, row
+from ambang.report.mathematics.boxes import ABOVE, BELOW, COMMA, ONE, R0, Box, Fence, Symbol, joined, row
 from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.typesetting import typeset
-from ambang.report.text import Text, say, text
+from ambang.report.text import Reference, Text, say, text
 
-R0_ABOVE = row(Symbol("R0"), ABOVE, ONE)
-R0_BELOW = row(Symbol("R0"), BELOW, ONE)
+R0_ABOVE = row(R0, ABOVE, ONE)
+R0_BELOW = row(R0, BELOW, ONE)
 
 
 def reproduction_number(quantity: Quantity) -> Box | None:
     return None if quantity.value is None else number_near(quantity.value, 1)
+
+
+def the_system() -> Reference:
+    return Reference("equations", _("the model's equations"))
 
 
 def in_order(names: tuple[str, ...]) -> Box:

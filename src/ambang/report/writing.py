@@ -1,29 +1,30 @@
 """Writes a model's report in the format that the file's name asks for."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.result import Result, envelope
-from ambang.report.document import Document
-from ambang.report.files import check_target, replacing
+from ambang.report.files import check_target, write_together
+from ambang.report.paper.libraries import check_installed
+from ambang.report.selection import chosen
 
 if TYPE_CHECKING:
     from ambang.model.model import Model
 
-
-def _write_html(document: Document, path: Path) -> None:
-    from ambang.report.html import page
-
-    content = page(document).encode("utf-8")
-    with replacing(path) as file:
-        file.write(content)
-
-
-FORMATS: Mapping[str, Callable[[Document, Path], None]] = {".html": _write_html, ".htm": _write_html}
+FORMATS: Mapping[str, str] = {
+    ".html": "html",
+    ".htm": "html",
+    ".pdf": "paper.pdf",
+    ".docx": "paper.word",
+    ".tex": "paper.latex",
+    ".md": "paper.markdown",
+}
+"""Each suffix, and the module whose `files(document, path)` gives the contents of the files to write."""
 
 
 @dataclass(frozen=True)
@@ -37,19 +38,30 @@ class WrittenReport(Result):
         return envelope(self.warnings, file=str(self.path))
 
 
-def write_report(model: "Model", path: str | os.PathLike[str], *, until: float | None = None) -> WrittenReport:
+def write_report(
+    model: "Model",
+    path: str | os.PathLike[str],
+    *,
+    until: float | None = None,
+    sections: str | Iterable[str] | None = None,
+) -> WrittenReport:
     """Analyses and simulates `model`, and writes the report. `until` is the last time in its figures.
 
+    `sections` names the parts to write, by default all.
     An earlier file at `path` stays whole if anything fails.
     """
     target = check_target(path, tuple(FORMATS))
+    check_installed(target.suffix.lower())
     from ambang.analysis.analyze import analyze
-    from ambang.report.contents import compose, report_parts
+    from ambang.report.contents import compose, report_parts, selected
     from ambang.report.sections.source import source
     from ambang.report.subject import Subject
     from ambang.solver.request import positive
 
     until = None if until is None else positive("until", until)
+    parts = report_parts()
+    wanted = None if sections is None else chosen(sections, parts)
     subject = Subject(analyze(model), until=until)
-    FORMATS[target.suffix.lower()](compose(subject, report_parts(), source(model)), target)
+    document = compose(subject, selected(subject, parts, wanted) if wanted else parts, source(model))
+    write_together(import_module(f"ambang.report.{FORMATS[target.suffix.lower()]}").files(document, target))
     return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))

@@ -18,9 +18,13 @@ from ambang.model.translation import _
 )
 def report(
     model: ModelArgument,
-    out: Annotated[str, typer.Option(metavar="FILE", help=_("The file to write: .html."))],
+    out: Annotated[str, typer.Option(metavar="FILE", help=_("The file to write: .html, .pdf, .docx, .tex or .md."))],
     until: Annotated[
         str | None, typer.Option(metavar="T", help=_("The last time in the figures. By default it is chosen."))
+    ] = None,
+    sections: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAMES", help=_("Only these parts, such as model,equilibria,r0,stability.")),
     ] = None,
     settings: SetOption = None,
     scenario: ScenarioOption = None,
@@ -31,5 +35,5 @@ def report(
     output_file(out, tuple(FORMATS), model)
     end = None if until is None else read_time("--until", until)
     with progress(_("Writing the report")):
-        written = write_report(read_model(model, settings, scenario), out, until=end)
+        written = write_report(read_model(model, settings, scenario), out, until=end, sections=sections or None)
     show(written, as_json)

@@ -49,6 +49,7 @@ class Canvas:
             reach = Rectangle(path[1], *size).grown(0.2)
             label = Rectangle(reach.leave(path[1], path[1] + 100 * unit), *size)
             cost = 0.4 * rank + 3 * self._path_cost((start, label.centre), (box,)) + self._label_cost(label)
+            cost += 2 * sum(label.grown(0.7).overlaps(other) for other in self.labels)
             options.append((cost, path, label))
             if cost < 0.4 * (rank + 1):
                 break
@@ -93,6 +94,10 @@ class Canvas:
             if a.real != b.real:
                 p, q = a + out, b + back
                 yield (p, complex(p.real, lane), complex(q.real, lane), q), 2.5 + 0.8 * (lane > a.imag)
+        for lane in lanes if abs(b.real - a.real) > 12 else ():
+            p, q = a - inward * (start.width / 2 + 1.3) / 0.8, b + inward * (end.width / 2 + 1.3) / 0.8
+            yield (a, p, complex(p.real, lane), complex(b.real, lane), b), 3.5
+            yield (a, complex(a.real, lane), complex(q.real, lane), q, b), 3.5
         if a.real == b.real:
             for lane in (a.real + away for away in (-3.5, 3.5, -5.5, 5.5)):
                 yield (a, complex(lane, a.imag), complex(lane, b.imag), b), 2.5
@@ -102,7 +107,7 @@ class Canvas:
         if any(each.is_cut_by(path) for each in (*boxes, *self.labels)):
             return 2 * _COVERED
         pairs = product(pairwise(path), (segment for other in self.paths for segment in pairwise(other)))
-        cost = sum(3 * cross(*mine, *other) + 400 * run_together(*mine, *other) for mine, other in pairs)
+        cost = sum(4 * cross(*mine, *other) + 400 * run_together(*mine, *other) for mine, other in pairs)
         ends = (end for other in self.paths for end in (other[0], other[-1]))
         return cost + 2 * sum(min(abs(end - path[0]), abs(end - path[-1])) < 0.4 for end in ends)
 

@@ -33,7 +33,7 @@ class _Gain:
 
 
 def transfers(model: Model) -> list[Flow]:
-    """One flow for each pair of ends. A rate keeps the form in which it was typed, where it stands whole in the model."""
+    """One flow for each pair of ends. A rate that stands whole in the model keeps its typed form."""
     stated: dict[Ends, list[Formula]] = defaultdict(list)
     for flow in model.flows:
         stated[flow.source, flow.target].append(flow.rate)
@@ -82,9 +82,10 @@ class _Books:
         rates: dict[Ends, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
         births = [gain for gain in self._gains if self._is_birth(gain)]
         waiting = [gain for gain in self._gains if gain not in births]
-        # (1 − p)kE is paid first, and leaves exactly pkE. A share whose rest goes nowhere is paid last.
-        for pays in (self._exactly, self._exactly, self._exactly, self._written_out, self._as_share):
-            for gain in list(waiting):
+        # (1 − p)kE is paid first, and leaves exactly pkE. A compartment that only fills may be a count of cases,
+        # which repeats a flow, so it waits its turn. A share whose rest goes nowhere is paid last.
+        for turn, pays in enumerate((*[self._exactly] * 4, self._written_out, self._as_share)):
+            for gain in [gain for gain in waiting if turn > 1 or self._losses[gain.target]]:
                 for source in self._sources(gain):
                     if paid := pays(source, gain):
                         self._left[source] = _less(self._left[source], paid)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -12,6 +12,8 @@ class Symbol:
     """A name from the model or its analysis, as typed: `gammaA`. `spelling.spell` gives its letters."""
 
     name: str
+    computed: bool = field(default=False, compare=False)
+    """Marks `R0` below, which is renamed when the model has an R0 of its own."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,10 @@ class Fence:
 
 @dataclass(frozen=True)
 class Grid:
+    """A `ruled` grid has a line after its first column."""
+
     rows: tuple[tuple[Box, ...], ...]
+    ruled: bool = False
 
 
 Box = Symbol | Letters | Numeral | Sign | Words | Row | Fraction | Script | Root | Fence | Grid
@@ -92,6 +97,9 @@ COMMA = Sign(",", "comma")
 STAR = Sign("∗")
 ZERO = Numeral("0")
 ONE = Numeral("1")
+GAP = Sign("\u2003\u2003")
+"""Between equations that share a line."""
+R0 = Symbol("R0", computed=True)
 
 
 def row(*boxes: Box) -> Box:

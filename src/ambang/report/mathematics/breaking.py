@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ambang.report.mathematics.boxes import (
     COMMA,
+    GAP,
     ONE,
     Box,
     Fence,
@@ -49,6 +50,8 @@ def width(box: Box) -> float:
             return sum(map(_letter_width, text)) + 0.6
         case Numeral(text):
             return width(in_powers_of_ten(box)) if "e" in text.lower() else 0.51 * len(text)
+        case Sign() if box == GAP:
+            return 2.0
         case Sign(text, role):
             return _SIGNS[role] + 0.9 * (role == "times" and bool(text))
         case Row(inner):
@@ -139,7 +142,7 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
             return between(opening, inside, Sign("}" if opening == "{" else closing))
         case Root(inside):
             return between("[", inside, Script(Sign("]"), upper=row(ONE, Sign("/"), Numeral("2"))))
-        case Fraction() if room > MEASURE / 2 and (stacked := _stacked(box, room)):
+        case Fraction() if room > 16 and (stacked := _stacked(box, room)):
             return [_Piece(stacked)]
         case Fraction(above, below) if width(below) <= room - 1:
             rest = Fence(above, "[", "]") if has_sign(above, "binary", "tight") else above

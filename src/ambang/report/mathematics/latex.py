@@ -1,7 +1,5 @@
 """Boxes as LaTeX. All but `Grid` is within what Matplotlib's mathtext reads, so figures use it for their labels."""
 
-import re
-
 from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import (
     Box,
@@ -18,14 +16,20 @@ from ambang.report.mathematics.boxes import (
 )
 from ambang.report.mathematics.breaking import is_tall
 from ambang.report.mathematics.numbers import in_powers_of_ten, localised
-from ambang.report.mathematics.spelling import GREEK, spell
+from ambang.report.mathematics.spelling import GREEK, spaced, spell
 
 _SIGNS = {"≤": "leq", "≥": "geq", "≠": "neq", "±": "pm", "×": "times", "·": "cdot", "∞": "infty", "∂": "partial"}
-_SIGNS |= {"∑": "sum", "→": "rightarrow", "⌊": "lfloor", "⌋": "rfloor", "⋯": "cdots"}
+_SIGNS |= {"∑": "sum", "→": "rightarrow", "⌊": "lfloor", "⌋": "rfloor", "⋯": "cdots", "…": "ldots", "∫": "int"}
+_SIGNS |= {"∈": "in", "∉": "notin", "⊂": "subset", "⊆": "subseteq", "∪": "cup", "∩": "cap", "≈": "approx", "∇": "nabla"}
+_SIGNS |= {"≡": "equiv", "∏": "prod", "⇒": "Rightarrow", "⇔": "Leftrightarrow", "←": "leftarrow", "∀": "forall"}
+_SIGNS |= {"∃": "exists", "⊤": "top", "∓": "mp", "∼": "sim", "~": "sim", "∝": "propto", "′": "prime", "ℓ": "ell"}
+_SIGNS |= {"|": "vert", "‖": "Vert", "∣": "mid", "⟨": "langle", "⟩": "rangle", "∘": "circ", "\u2003": "quad"}
 _COMMANDS = str.maketrans(
     {sign: f"\\{name} " for sign, name in (_SIGNS | {letter: name for name, letter in GREEK.items()}).items()}
     | {sign: f"\\{sign}" for sign in "{}%_$#"}
     | {"−": "-", "∗": "*", "\\": r"\backslash ", "^": r"\wedge ", " ": r"\ "}
+    | {"\u2009": r"\,", "\u00a0": r"\ "}
+    | {letter: f"\\mathbb{{{name}}}" for letter, name in zip("ℝℕℤℂ", "RNZC", strict=True)}
 )
 _STYLES = {"upright": "mathrm", "bold": "mathbf", "script": "mathcal"}
 
@@ -40,11 +44,17 @@ def to_latex(box: Box) -> str:
         case boxes.Words(text):
             return to_latex(Letters(f" {text} ", "upright"))
         case Numeral(text):
-            return to_latex(in_powers_of_ten(box)) if "e" in text.lower() else re.sub(",", "{,}", localised(text))
+            return (
+                to_latex(in_powers_of_ten(box))
+                if "e" in text.lower()
+                else localised(text, r"\;").replace(",", "{,}").replace(r"\;", r"\,")
+            )
+        case Sign("×", "tight"):
+            return r"{\times}"
         case Sign(text):
             return text.translate(_COMMANDS) or r"\,"
         case Row(parts):
-            return "".join(map(to_latex, parts))
+            return "".join(" " if part == boxes.TIMES and not gap else to_latex(part) for part, gap in spaced(parts))
         case Fraction(above, below):
             return f"\\frac{{{to_latex(above)}}}{{{to_latex(below)}}}"
         case Script(base, lower, upper):
@@ -59,5 +69,8 @@ def to_latex(box: Box) -> str:
                 left, right = f"\\left{left or '.'}", f"\\right{right or '.'}"
             return left + to_latex(inside) + right
         case Grid(rows):
-            body = r" \\ ".join(" & ".join(map(to_latex, cells)) for cells in rows)
-            return f"\\begin{{matrix}}{body}\\end{{matrix}}"
+            lines = [" & ".join(map(to_latex, cells)).replace(r"\frac", r"\dfrac") for cells in rows]
+            # The braces keep a row that starts with a bracket from being read as the option of the line break.
+            body = (r" \\[2.2ex] {}" if any(r"\dfrac" in line for line in lines) else r" \\ {}").join(lines)
+            columns = "c" + "|" * box.ruled + "c" * (len(rows[0]) - 1)
+            return f"\\begin{{array}}{{{columns}}}{body}\\end{{array}}"

@@ -20,7 +20,7 @@ from ambang.report.mathematics.boxes import (
 )
 from ambang.report.mathematics.breaking import is_tall
 from ambang.report.mathematics.numbers import in_powers_of_ten, localised
-from ambang.report.mathematics.spelling import spell
+from ambang.report.mathematics.spelling import scripted, spaced, spell
 
 _SPACES = {"relation": (0.28, 0.28), "binary": (0.22, 0.22), "comma": (0, 0.17), "times": (0.17, 0.17), "tight": (0, 0)}
 _GROUP = "\u2009"
@@ -46,7 +46,7 @@ def _element(box: Box) -> str:
         case boxes.Words(text):
             return f"<mtext>&nbsp;{escape(printable(text))}&nbsp;</mtext>"
         case Row(parts):
-            return f"<mrow>{''.join(_in_row(parts, at) for at in range(len(parts)))}</mrow>"
+            return f"<mrow>{''.join(_THIN if gap else _element(part) for part, gap in spaced(parts))}</mrow>"
         case Fraction(above, below):
             return f"<mfrac>{_element(above)}{_element(below)}</mfrac>"
         case Script():
@@ -66,19 +66,6 @@ def _element(box: Box) -> str:
             return f'<mtable displaystyle="true">{body}</mtable>'
 
 
-def _in_row(parts: tuple[Box, ...], at: int) -> str:
-    """A word is kept apart from the factors beside it."""
-    if parts[at] == boxes.TIMES and any(map(_is_word, parts[max(at - 1, 0) : at + 2])):
-        return _THIN
-    return _element(parts[at])
-
-
-def _is_word(box: Box) -> bool:
-    if isinstance(box, Symbol | Script):
-        return _is_word(spell(box.name) if isinstance(box, Symbol) else box.base)
-    return len(box.text) > 1 if isinstance(box, Letters) else isinstance(box, Numeral) and "e" in box.text
-
-
 def _operator(sign: Sign) -> str:
     if not sign.text:
         return '<mo lspace="0" rspace="0.04em">&#x2062;</mo>'
@@ -89,9 +76,7 @@ def _operator(sign: Sign) -> str:
 def _script(box: Script) -> str:
     if box.base == Sign("∑") and box.lower:
         return f'<munder><mo lspace="0" rspace="0.15em">∑</mo>{_element(box.lower)}</munder>'
-    base = spell(box.base.name) if isinstance(box.base, Symbol) else box.base
-    if isinstance(base, Script) and not base.upper and not box.lower:
-        box = Script(base.base, base.lower, box.upper)
+    box = scripted(box)
     tag = "msubsup" if box.lower and box.upper else "msub" if box.lower else "msup"
     return f"<{tag}>{''.join(_element(part) for part in (box.base, box.lower, box.upper) if part)}</{tag}>"
 

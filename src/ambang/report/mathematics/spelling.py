@@ -1,9 +1,22 @@
 """How a typed name is printed: `sigma1` as σ₁, `muh` and `mu_h` as μ with h below, `campaign` as a word."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
-from ambang.report.mathematics.boxes import COMMA, ZERO, Box, Fence, Letters, Numeral, Script, joined, row
+from ambang.report.mathematics.boxes import (
+    COMMA,
+    TIMES,
+    ZERO,
+    Box,
+    Fence,
+    Letters,
+    Numeral,
+    Script,
+    Symbol,
+    joined,
+    row,
+)
 
 _NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
@@ -35,6 +48,26 @@ def spell(name: str) -> Box:
     base, lower = split(name)
     letters = _letters(base)
     return Script(letters, joined(COMMA, map(_subscript, lower.split("_")))) if lower else letters
+
+
+def scripted(box: Script) -> Script:
+    """With a name's own subscript and a power on one base, so that they stand above each other."""
+    base = spell(box.base.name) if isinstance(box.base, Symbol) else box.base
+    if isinstance(base, Script) and not base.upper and not box.lower:
+        return Script(base.base, base.lower, box.upper)
+    return box
+
+
+def spaced(parts: tuple[Box, ...]) -> Iterator[tuple[Box, bool]]:
+    """Each part, and whether it is an unwritten product sign that must keep a word apart from its neighbour."""
+    for at, part in enumerate(parts):
+        yield part, part == TIMES and any(map(_is_word, parts[max(at - 1, 0) : at + 2]))
+
+
+def _is_word(box: Box) -> bool:
+    if isinstance(box, Symbol | Script):
+        return _is_word(spell(box.name) if isinstance(box, Symbol) else box.base)
+    return len(box.text) > 1 if isinstance(box, Letters) else isinstance(box, Numeral) and "e" in box.text
 
 
 def _subscript(text: str) -> Box:

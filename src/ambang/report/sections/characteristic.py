@@ -31,11 +31,12 @@ def characteristic_polynomial(subject: Subject, point: Equilibrium) -> Iterator[
     written = [typeset(factor.polynomial) if factor.polynomial else _in_numbers(factor, unknown) for factor in factors]
     product = [_as_factor(box, factor, len(factors) > 1) for box, factor in zip(written, factors, strict=True)]
     sentence = (
-        _("The characteristic polynomial is")
-        if in_formulas
-        else _("At the model's values, the characteristic polynomial is")
+        _("The characteristic polynomial {determinant} is") if subject.full else _("The characteristic polynomial is")
     )
-    yield Paragraph(text(sentence))
+    if not in_formulas:
+        sentence = _("At the model's values, the characteristic polynomial {determinant} is")
+    shifted = row(unknown, Letters("I", "bold"), boxes.MINUS, applied(Letters("J", "bold"), subject.name_of(point)))
+    yield Paragraph(say(sentence, determinant=applied("det", shifted)))
     yield Equations((Line(applied(subject.letter("chi", "P", "Phi"), unknown), joined(boxes.TIMES, product)),))
     for factor, box in zip(factors, written, strict=True):
         if factor.hurwitz and len(factor.coefficients) <= HIGHEST_DEGREE:

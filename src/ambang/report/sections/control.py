@@ -10,7 +10,7 @@ from ambang.report.mathematics.boxes import ABOVE, BELOW, EQUALS, ONE, Box, Lett
 from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.spelling import split
 from ambang.report.subject import R0, Subject, is_known
-from ambang.report.text import Text, listed, say, separated, text
+from ambang.report.text import Reference, Text, listed, say, separated, text
 from ambang.report.wording import duration
 
 
@@ -27,26 +27,33 @@ def ending_levels(analysis: Analysis) -> Iterator[Text]:
     model = analysis.model
     for name in {**analysis.critical, **analysis.eradication}:
         critical, fold = analysis.critical.get(name), analysis.eradication.get(name)
-        found = [critical and _threshold_sentence(model, name, critical, ends=not fold and not _may_outlast(analysis))]
+        found = [
+            critical and _threshold_sentence(analysis, name, critical, ends=not fold and not _may_outlast(analysis))
+        ]
         found.append(fold and _fold_sentence(model, name, fold))
         if sentences := [sentence for sentence in found if sentence]:
             yield separated(" ", [*sentences, _present_level(model, name)])
     interval = analysis.time_course and analysis.time_course.longest_interval
-    if interval and (longest := interval_sentence(model, interval)):
+    if interval and (longest := interval_sentence(analysis, interval)):
         yield longest
 
 
-def interval_sentence(model: Model, interval: Threshold) -> Text:
+def interval_sentence(analysis: Analysis, interval: Threshold) -> Text:
+    """Intervals are only sampled, over a range that the notes give."""
     if interval.suffices == "none":
-        return say(_("No interval between pulses is short enough to bring {R0} below 1."))
+        return say(_("None of the intervals between pulses that were tried brings {R0} below 1."))
     if interval.suffices == "all":
-        return say(_("{R0} is below 1 at every interval between pulses."))
+        return say(_("{R0} is below 1 at each of the intervals between pulses that were tried."))
     if interval.value is None:
         return ()
     sentence = _("{R0} is 1 when the pulses are {length} apart.")
-    if interval.suffices == "below" and not interval.others:
+    if any(warning.code == "interval-in-step" for warning in analysis.warnings):
+        sentence = _("Of the intervals tried, pulses {length} apart keep {R0} below 1, and the next longer does not.")
+        if interval.suffices == "above":
+            sentence = _("Of the intervals tried, pulses {length} apart keep {R0} below 1, and shorter ones do not.")
+    elif interval.suffices == "below" and not interval.others:
         sentence = _("Pulses keep {R0} below 1 as long as they are less than {length} apart.")
-    return say(sentence, length=duration(model, interval.value))
+    return say(sentence, length=duration(analysis.model, interval.value))
 
 
 def _may_outlast(analysis: Analysis) -> bool:
@@ -60,9 +67,12 @@ def _levels(subject: Subject, name: str) -> Iterator[Block]:
     if critical := subject.analysis.critical.get(name):
         if is_known(critical):
             sentence = _("Solving {equation} for {name} gives its critical level:")
-            yield Paragraph(say(sentence, equation=row(R0, EQUALS, ONE), name=symbol))
+            if subject.full and critical.printed and subject.analysis.r0.printed:
+                sentence = _("Setting {equation} in {formula} and solving for {name} gives its critical level:")
+            formula = Reference("R0", _("its formula"))
+            yield Paragraph(say(sentence, equation=row(R0, EQUALS, ONE), name=symbol, formula=formula))
             yield Equations((subject.stated(_marked(name, "c"), critical),))
-        outcome = _threshold_sentence(model, name, critical, ends=False)
+        outcome = _threshold_sentence(subject.analysis, name, critical, ends=False)
         if outcome and (subject.full or not is_known(critical)):
             yield Paragraph(outcome)
     if fold := subject.analysis.eradication.get(name):
@@ -79,8 +89,13 @@ def _marked(name: str, mark: str) -> Box:
     return Script(Symbol(name), upper=letter) if split(name)[1] else Script(Symbol(name), letter)
 
 
-def _threshold_sentence(model: Model, name: str, level: Threshold, *, ends: bool) -> Text:
+def _threshold_sentence(analysis: Analysis, name: str, level: Threshold, *, ends: bool) -> Text:
+    model = analysis.model
     fields = {"name": _named(model, name)}
+    if analysis.time_course and level.suffices == "none":
+        return say(_("None of the levels of {name} that were tried brings {R0} below 1."), **fields)
+    if analysis.time_course and level.suffices == "all":
+        return say(_("{R0} is below 1 at each of the levels of {name} that were tried."), **fields)
     if level.suffices == "none":
         return say(_("No level of {name} in its range brings {R0} below 1."), **fields)
     if level.suffices == "all":

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from ambang.analysis.results import Equilibrium, ForcePolynomial
+import sympy
+
+from ambang.analysis.results import Analysis, Equilibrium, ForcePolynomial
+from ambang.model.formula import arrange, substitute
 from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Equations, Line, Paragraph, Section, Table
 from ambang.report.mathematics.boxes import (
@@ -21,9 +24,10 @@ from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import raised, typeset
 from ambang.report.subject import Subject, entry, starred, zeros_together
 from ambang.report.text import Reference, Text, listed, say, separated, text
-from ambang.report.wording import character, positive
+from ambang.report.wording import character, positive, the_system
 
 COLUMNS = 4
+MOST_STEPS = 12
 
 
 def equilibria(subject: Subject) -> Iterator[Block]:
@@ -85,7 +89,37 @@ def _values(subject: Subject) -> Iterator[Block]:
 
 def _closed_form(subject: Subject, point: Equilibrium) -> Iterator[Block]:
     lines = zeros_together((starred(name), entry(part)) for name, part in (point.closed_form or {}).items())
-    yield Section(title_of(subject, [point]), (Equations(lines), *_existence(subject, point)))
+    steps = _steps(subject, point) if subject.full else ()
+    yield Section(title_of(subject, [point]), (*steps, Equations(lines), *_existence(subject, point)))
+
+
+def _steps(subject: Subject, point: Equilibrium) -> Iterator[Block]:
+    """What leads up to a closed form. Without infection, that is the smaller system which it solves."""
+    analysis = subject.analysis
+    if point.kind == "disease-free" and analysis.infected and (remaining := _without_infection(analysis)):
+        empty = joined(EQUALS, [*map(Symbol, analysis.infected), ZERO])
+        sentence = _("With {empty}, setting the rates in {system} to zero leaves")
+        yield Paragraph(say(sentence, empty=empty, system=the_system()))
+        yield Equations(tuple(Line(ZERO, rate) for rate in remaining))
+        yield Paragraph(text(_("With the conserved total, this gives") if analysis.totals else _("This gives")))
+    else:
+        yield Paragraph(
+            say(
+                _("This solution makes every rate in {system} zero:")
+                if not analysis.counters
+                else _("This solution makes the rates in {system} zero, but for those that only count:"),
+                system=the_system(),
+            )
+        )
+
+
+def _without_infection(analysis: Analysis) -> list[Box]:
+    model, empty = analysis.model, dict.fromkeys(map(sympy.Symbol, analysis.infected), sympy.S.Zero)
+    others = [name for name in model.compartments if name not in (*analysis.infected, *analysis.counters)]
+    rates = [rate for name in others if (rate := substitute(model.rates[name], empty)) != 0]
+    if len(rates) > MOST_STEPS or any(rate.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) for rate in rates):
+        return []
+    return [typeset(arrange(rate, model.compartments)) for rate in rates]
 
 
 def _existence(subject: Subject, point: Equilibrium) -> Iterator[Block]:

@@ -11,17 +11,29 @@ from ambang.report.document import Block, Bullets, Equations, Line, Paragraph, S
 from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Letters, Sign, Symbol, row
 from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import comparison, derivative, typeset
+from ambang.report.sections.flows import diagram
 from ambang.report.subject import Subject
 from ambang.report.text import Reference, Text, say, separated, symbols, text
 from ambang.report.wording import time_units
 
 
 def model_section(subject: Subject) -> Iterator[Block]:
-    blocks = (*as_read(subject.model, subject.full), *_structure(subject))
-    yield Section(text(_("The model")), blocks, "model")
+    blocks = (*_statements(subject.model, subject.full), *_structure(subject))
+    yield Section(text(_("The model")), (*blocks, *(diagram(subject.model) if subject.full else ())), "model")
+
+
+def parameters(subject: Subject) -> Iterator[Block]:
+    if subject.full and (tables := tuple(_tables(subject.model))):
+        yield Section(text(_("Compartments and parameters")), tables, "values")
 
 
 def as_read(model: Model, full: bool) -> Iterator[Block]:
+    yield from _statements(model, full)
+    if full:
+        yield from _tables(model)
+
+
+def _statements(model: Model, full: bool) -> Iterator[Block]:
     if full:
         yield Paragraph(say(_("With time in {units}, the equations were read as"), units=time_units(model)))
     yield Equations(tuple(Line(derivative(name), typeset(rate)) for name, rate in model.equations.items()), "equations")
@@ -34,9 +46,7 @@ def as_read(model: Model, full: bool) -> Iterator[Block]:
     if model.events:
         yield Paragraph(text(_("These events act on it:")))
         yield Bullets(tuple(map(_event, model.events)))
-    if full:
-        yield from _tables(model)
-    elif model.values:
+    if not full and model.values:
         values = (row(Symbol(name), EQUALS, _written(model.parameters[name].value)) for name in model.values)
         yield Paragraph(
             say(_("Values: {values}. Time is in {units}."), values=separated(", ", values), units=time_units(model))
@@ -152,6 +162,8 @@ def _structure(subject: Subject) -> Iterator[Block]:
         eliminated = symbols(total.eliminated for total in analysis.totals)
         if subject.full and analysis.reduced:
             yield Paragraph(say(_("Eliminating {names} leaves the reduced system"), names=eliminated))
-            yield Equations(tuple(Line(derivative(name), typeset(rate)) for name, rate in analysis.reduced.items()))
+            yield Equations(
+                tuple(Line(derivative(name), typeset(rate)) for name, rate in analysis.reduced.items()), "reduced"
+            )
         elif analysis.equilibria:
             yield Paragraph(say(_("Eigenvalues are those of the system with {names} eliminated."), names=eliminated))

@@ -1,6 +1,7 @@
 """The next-generation matrix, R0 with its routes and strains, and the effective number."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from ambang.analysis import results
 from ambang.analysis.results import NextGeneration, Strain
@@ -11,8 +12,8 @@ from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Let
 from ambang.report.mathematics.numbers import number, percentage
 from ambang.report.mathematics.typesetting import applied, typeset
 from ambang.report.subject import R0, Subject, entries, entry, is_known, starred, zeros_together
-from ambang.report.text import Citation, listed, say, text
-from ambang.report.wording import in_order, reproduction_number
+from ambang.report.text import Citation, Reference, listed, say, text
+from ambang.report.wording import in_order, reproduction_number, the_system
 
 F, V, K = (Letters(letter, "bold") for letter in "FVK")
 V_INVERSE = Script(V, upper=number(-1))
@@ -40,10 +41,10 @@ def reproduction(subject: Subject) -> Iterator[Block]:
 def _split(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
     new, other = Letters("F", "script"), Letters("V", "script")
     sentence = _(
-        "The next-generation method {work} writes the rate of each infected compartment as new infections {new} "
-        "less other transitions {other}:"
+        "The next-generation method {work} writes the rate of each infected compartment in {system} as new "
+        "infections {new} less other transitions {other}:"
     )
-    yield Paragraph(say(sentence, work=Citation("next-generation"), new=new, other=other))
+    yield Paragraph(say(sentence, work=Citation("next-generation"), new=new, other=other, system=the_system()))
     names = subject.analysis.infected
     yield Equations(_terms(new, generation.new_infections, names))
     yield Equations(_terms(other, generation.transitions, names))
@@ -73,7 +74,7 @@ def _matrices(subject: Subject, generation: NextGeneration) -> Iterator[Block]:
     if subject.full and generation.V_inverse and generation.K:
         yield Paragraph(say(_("The inverse of {V} and the next-generation matrix are"), V=V))
         yield _matrix(V_INVERSE, V_INVERSE, generation.V_inverse)
-        yield _matrix(row(K, EQUALS, F, V_INVERSE), K, generation.K)
+        yield replace(_matrix(row(K, EQUALS, F, V_INVERSE), K, generation.K), label="K")
 
 
 def _matrix(name: Box, letter: Box, rows: results.Matrix) -> Matrix:
@@ -82,7 +83,10 @@ def _matrix(name: Box, letter: Box, rows: results.Matrix) -> Matrix:
 
 def _number(subject: Subject, generation: NextGeneration | None) -> Iterator[Block]:
     r0 = subject.analysis.r0
-    yield Paragraph(say(_("{R0} is the spectral radius of {product}:"), product=row(F, V_INVERSE)))
+    sentence = _("{R0} is the spectral radius of {product}:")
+    if subject.full and generation and generation.V_inverse and 0 < len(generation.K) <= MOST_ROWS:
+        sentence = _("{R0} is the spectral radius of {matrix}, which is the largest modulus among its eigenvalues:")
+    yield Paragraph(say(sentence, product=row(F, V_INVERSE), matrix=Reference("K")))
     yield Equations((subject.stated(R0, r0, reproduction_number(r0)),), "R0")
     if generation and generation.strains:
         groups = listed(in_order(strain.compartments) for strain in generation.strains)
@@ -106,7 +110,7 @@ def _strain_name(subject: Subject, strain: Strain) -> Box:
     """The abbreviation that later formulas use for its number, if they use one."""
     printed = strain.number.printed
     same = (name for name, meaning in subject.analysis.where.items() if printed and meaning.printed == printed)
-    return next((Symbol(name) for name in same if name != R0.name), _part(strain.compartments))
+    return next((Symbol(name) for name in same if name != subject.analysis.r0_name), _part(strain.compartments))
 
 
 def _part(names: tuple[str, ...]) -> Box:

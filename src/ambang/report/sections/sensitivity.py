@@ -26,7 +26,8 @@ def sensitivity(subject: Subject) -> Iterator[Block]:
         sentence = _("Elasticities, the percent change in {R0} for a rise of 1%: {items}.")
         blocks: list[Block] = [Paragraph(say(sentence, items=separated(", ", items)))]
     else:
-        blocks = [*_introduction(subject), _table(subject, names), *_figure(values)]
+        figure = [*_figure(values)]
+        blocks = [*_introduction(subject, bool(figure)), _table(subject, names), *figure]
     if idle and idle != names:
         note = Paragraph(say(_("The elasticity is 0 for {names}."), names=symbols(idle)))
         blocks.insert(len(blocks) - isinstance(blocks[-1], Figure), note)
@@ -37,7 +38,7 @@ def _signed(value: float) -> Box:
     return row(Sign(PLUS.text), number(value, 4)) if value > 0 else number(value, 4)
 
 
-def _introduction(subject: Subject) -> Iterator[Block]:
+def _introduction(subject: Subject, drawn: bool) -> Iterator[Block]:
     if subject.full:
         p, by = subject.letter("p", "theta", "z"), Sign("∂")
         formula = row(Fence(row(p, Sign("/"), R0)), by, R0, Sign("/"), by, p)
@@ -45,9 +46,9 @@ def _introduction(subject: Subject) -> Iterator[Block]:
             "The elasticity of {R0} to a parameter {p} is {formula} {work}: the percent change in {R0} for a rise "
             "of 1% in {p}. {table} lists them."
         )
-        yield Paragraph(
-            say(sentence, p=p, formula=formula, work=Citation("elasticity"), table=Reference("elasticities"))
-        )
+        meaning = say(sentence, p=p, formula=formula, work=Citation("elasticity"), table=Reference("elasticities"))
+        pointer = say(_("{figure} compares the largest."), figure=Reference("elasticity-bars")) if drawn else ()
+        yield Paragraph(separated(" ", [meaning, pointer]))
 
 
 def _table(subject: Subject, names: list[str]) -> Table:
@@ -69,4 +70,8 @@ def _figure(values: dict[str, float]) -> Iterator[Block]:
     if len(shown) > 2:
         bars = Bars(tuple(text(Symbol(name)) for name, _value in shown), [value for _name, value in shown])
         chart = Chart((Panel(say(_("Elasticity of {R0}")), (), (bars,)),), height=0.8 + 0.2 * len(shown))
-        yield Figure(say(_("The largest elasticities of {R0}. A parameter whose bar points left lowers it.")), chart)
+        yield Figure(
+            say(_("The largest elasticities of {R0}. A parameter whose bar points left lowers it.")),
+            chart,
+            "elasticity-bars",
+        )

@@ -13,8 +13,8 @@ from ambang.report.mathematics.typesetting import applied
 from ambang.report.sections.characteristic import characteristic_polynomial
 from ambang.report.sections.equilibria import title_of
 from ambang.report.subject import Subject, entries, is_known
-from ambang.report.text import Text, listed, say, separated, text
-from ambang.report.wording import in_order, type_word, when
+from ambang.report.text import Reference, Text, listed, say, separated, text
+from ambang.report.wording import in_order, the_system, type_word, when
 
 J = Letters("J", "bold")
 MOST_ROWS = 16
@@ -30,11 +30,12 @@ def stability(subject: Subject) -> Iterator[Block]:
             blocks.append(Section(title_of(subject, [point]), inner))
     if subject.full and blocks and _printable(analysis.jacobian):
         order = in_order(analysis.variables)
+        system = Reference("reduced", _("the reduced system")) if analysis.totals and analysis.reduced else the_system()
         sentence = _(
             "An equilibrium is locally asymptotically stable when every eigenvalue of the Jacobian there has a "
-            "negative real part. In the order {order}, the Jacobian is"
+            "negative real part. In the order {order}, the Jacobian of {system} is"
         )
-        blocks[:0] = [Paragraph(say(sentence, order=order)), _matrix(J, analysis.jacobian)]
+        blocks[:0] = [Paragraph(say(sentence, order=order, system=system)), _matrix(J, analysis.jacobian)]
     if blocks:
         yield Section(text(_("Local stability")), tuple(blocks), "stability")
 

@@ -29,6 +29,11 @@ def summary(subject: Subject) -> Iterator[Block]:
     if details:
         blocks.append(Bullets(details))
     yield Section(text(_("Summary")), tuple(blocks), "summary", numbered=False)
+    yield from warnings(subject)
+
+
+def warnings(subject: Subject) -> Iterator[Block]:
+    analysis = subject.analysis
     if analysis.warnings:
         yield Section(text(_("Warnings and notes")), (Warnings(analysis.warnings),), "warnings", numbered=False)
 

@@ -50,7 +50,7 @@ def _periodic(subject: Subject, course: TimeCourse, period: float) -> Iterator[B
             "Over each period, a few infections are multiplied by {multiplier}, the dominant Floquet multiplier."
         )
         yield Paragraph(say(sentence, multiplier=number_near(course.multiplier, 1)))
-    if course.longest_interval and (interval := interval_sentence(model, course.longest_interval)):
+    if course.longest_interval and (interval := interval_sentence(subject.analysis, course.longest_interval)):
         yield Paragraph(interval)
     yield from effective_at_start(subject)
 

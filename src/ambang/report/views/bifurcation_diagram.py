@@ -8,7 +8,7 @@ from ambang.model.translation import _
 from ambang.report.branch_chart import branch_chart, drawn, point_name
 from ambang.report.charts import Chart
 from ambang.report.document import Block, Document, Figure, Paragraph, Table, Warnings
-from ambang.report.mathematics.boxes import Symbol
+from ambang.report.mathematics.boxes import R0, Symbol
 from ambang.report.mathematics.numbers import number
 from ambang.report.text import Text, say, separated, symbols, text
 from ambang.report.wording import stability_word, time_units
@@ -34,13 +34,13 @@ def figure(diagram: BifurcationDiagram, label: str | None = None) -> Figure:
     return Figure(separated(" ", [_subject(diagram), key]), branch_chart(diagram), label)
 
 
-def point_table(diagram: BifurcationDiagram) -> Iterator[Block]:
+def point_table(diagram: BifurcationDiagram, label: str | None = None) -> Iterator[Block]:
     name, points = Symbol(diagram.parameter), diagram.points
     if not points:
         yield Paragraph(say(_("No transcritical, fold or Hopf point was found in this range of {name}."), name=name))
         return
     columns: list[tuple[Text, Sequence[float | None]]] = [
-        (text(Symbol("R0")), [point.r0 for point in points]),
+        (text(R0), [point.r0 for point in points]),
         *((text(Symbol(each)), [point.state[each] for point in points]) for each in drawn(diagram)),
         (say(_("Period ({units})"), units=time_units(diagram.model)), [point.period for point in points]),
     ]
@@ -54,7 +54,7 @@ def point_table(diagram: BifurcationDiagram) -> Iterator[Block]:
         for at, point in enumerate(points)
     )
     header = (text(_("Point")), text(name), *(heading for heading, _cells in columns))
-    yield Table(say(_("Bifurcation points in {name}."), name=name), header, rows, "lr" + "r" * len(columns))
+    yield Table(say(_("Bifurcation points in {name}."), name=name), header, rows, "lr" + "r" * len(columns), label)
 
 
 def _subject(diagram: BifurcationDiagram) -> Text:

@@ -1,0 +1,56 @@
+"""Shares the width of a page among a table's columns. Widths are in ems."""
+
+import unicodedata
+from collections.abc import Iterator
+
+from ambang.report.document import Table
+from ambang.report.mathematics import breaking
+from ambang.report.mathematics.boxes import Box
+from ambang.report.text import Code, Inline, Text
+
+GUTTER = 1.2
+"""Between two columns."""
+_LONGEST_WORD = 12.0
+_LONGEST_FORMULA = 20.0
+
+
+def column_groups(table: Table, room: float) -> Iterator[dict[int, float]]:
+    """The width of each column. Those that do not fit even when wrapped follow below, with the first one repeated."""
+    columns = list(zip(table.header, *table.rows, strict=True))
+    least = [max(1.0, *map(_unbroken, cells)) for cells in columns]
+    most = [max(least[at], *(sum(map(_width, cell)) for cell in cells)) for at, cells in enumerate(columns)]
+    # A heading wraps sooner than the cells under it.
+    body = [max([least[at], *(sum(map(_width, cell)) for cell in cells[1:])]) for at, cells in enumerate(columns)]
+    groups = [[0]]
+    for at in range(1, len(columns)):
+        if len(groups[-1]) > 1 and sum(least[each] + GUTTER for each in (*groups[-1], at)) > room:
+            groups.append([0])
+        groups[-1].append(at)
+    for group in groups:
+        free = room - GUTTER * len(group)
+        widths = {at: least[at] * min(1.0, free / sum(least[each] for each in group)) for at in group}
+        for wanted in (body, most):
+            wishes = {at: wanted[at] - widths[at] for at in group}
+            for left, at in enumerate(sorted(group, key=wishes.__getitem__)):
+                widths[at] += max(0.0, min(wishes[at], (free - sum(widths.values())) / (len(group) - left)))
+        yield widths
+
+
+def _unbroken(cell: Text) -> float:
+    words = (min(_width(word), _LONGEST_WORD) for part in cell if isinstance(part, str) for word in part.split())
+    others = (min(_width(part) + 0.6, _LONGEST_FORMULA) for part in cell if not isinstance(part, str))
+    return max([0.0, *words, *others])
+
+
+def _width(part: Inline) -> float:
+    if isinstance(part, str):
+        return 0.3 + sum(map(_letter, part))
+    if isinstance(part, Code):
+        return 0.6 * len(part.text)
+    return breaking.width(part) if isinstance(part, Box) else 5.0
+
+
+def _letter(letter: str) -> float:
+    if letter in "mwMW%" or unicodedata.east_asian_width(letter) == "W":
+        return 0.95
+    return 0.34 if letter in " iljtfr.,:;()-" else 0.74 if letter.isupper() else 0.52

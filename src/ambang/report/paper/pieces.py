@@ -1,0 +1,207 @@
+"""The document as a flat list of pieces: numbered, with citations spelt out and formulas broken to fit."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ambang.model.translation import _
+from ambang.report import document as tree
+from ambang.report.charts import Chart
+from ambang.report.mathematics import breaking
+from ambang.report.mathematics.boxes import GAP, Box, joined, row
+from ambang.report.mathematics.breaking import AlignedLine
+from ambang.report.matrices import fitted, too_wide
+from ambang.report.numbering import Numbering
+from ambang.report.paper.columns import column_groups
+from ambang.report.references import WORKS
+from ambang.report.text import Citation, Code, Reference, Text, plain
+
+
+@dataclass(frozen=True)
+class Target:
+    """Something numbered. Its name is `before`, `number` and `after`: "Table 2", "(3)"."""
+
+    kind: Literal["section", "equation", "table", "figure"]
+    number: str
+    before: str
+    after: str
+
+    @property
+    def name(self) -> str:
+        return self.before + self.number + self.after
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}-{self.number.replace('.', '-')}"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Mathematics in text. A line may break between its `stretches`."""
+
+    stretches: tuple[Box, ...]
+
+
+Span = str | Code | Formula | Target
+"""A `Target` here is a reference to it."""
+Spans = tuple[Span, ...]
+
+
+@dataclass(frozen=True)
+class Heading:
+    level: int
+    text: Spans
+    target: Target | None
+
+
+@dataclass(frozen=True)
+class Prose:
+    """`introduces` asks that it stay on one page with the formula that follows."""
+
+    text: Spans
+    role: Literal["plain", "lead", "note", "work"] = "plain"
+    introduces: bool = False
+
+
+@dataclass(frozen=True)
+class Items:
+    items: tuple[Spans, ...]
+
+
+@dataclass(frozen=True)
+class Display:
+    """Lines of mathematics, aligned at their relations or else each `centred`."""
+
+    lines: tuple[AlignedLine, ...]
+    target: Target | None = None
+    centred: bool = False
+
+    @property
+    def width(self) -> float:
+        return max(line.width for line in self.lines)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table, or those of its columns that fit side by side. Only its first sheet has a caption and a `target`."""
+
+    caption: Spans
+    header: tuple[Spans, ...]
+    rows: tuple[tuple[Spans, ...], ...]
+    align: str
+    widths: tuple[float, ...]
+    """In ems, without the gaps between columns."""
+    target: Target | None
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: Spans
+    chart: Chart
+    description: str
+    target: Target
+
+
+Piece = Heading | Prose | Items | Display | Sheet | Picture | tree.Listing
+
+
+@dataclass(frozen=True)
+class Page:
+    """The room, in ems as `breaking.width` counts them, and how far a format can shrink a matrix."""
+
+    formula: float
+    table: float
+    smallest: float = 1.0
+
+
+def pieces(document: tree.Document, page: Page) -> list[Piece]:
+    return list(_Fitter(Numbering(document), page).blocks(document.blocks, 1))
+
+
+class _Fitter:
+    def __init__(self, numbering: Numbering, page: Page) -> None:
+        self._numbering, self._page = numbering, page
+
+    def blocks(self, blocks: tuple[tree.Block, ...], level: int) -> Iterator[Piece]:
+        for block, following in zip(blocks, (*blocks[1:], None), strict=False):
+            match block:
+                case tree.Section(title, inner):
+                    yield Heading(level, self._spans(title), self._target(block) if block.numbered else None)
+                    yield from self.blocks(inner, level + 1)
+                case tree.Paragraph(text, role) if text:
+                    yield Prose(self._spans(text), role, isinstance(following, tree.Equations | tree.Matrix))
+                case tree.Bullets(items) if items:
+                    yield Items(tuple(map(self._spans, items)))
+                case tree.Warnings(items) if items:
+                    yield Items(tuple((tree.worded(item) + " ", Code(item.code)) for item in items))
+                case tree.Equations(lines) if lines:
+                    yield self._packed(lines) if block.packed else self._aligned(lines, self._target(block))
+                case tree.Matrix():
+                    yield from self._matrix(block)
+                case tree.Table():
+                    yield from self._sheets(block)
+                case tree.Figure(caption, chart):
+                    yield Picture(self._spans(caption), chart, plain(caption), self._target(block))
+                case tree.Listing(text):
+                    yield tree.Listing(text.strip("\r\n").expandtabs(4))
+                case tree.Bibliography(keys):
+                    yield from (Prose((WORKS[key].listed(),), "work") for key in keys)
+
+    def _target(self, block: tree.Block) -> Target:
+        before, number, after = self._numbering.name(block).partition(self._numbering.number(block) or "?")
+        match block:
+            case tree.Section():
+                return Target("section", number, before, after)
+            case tree.Table():
+                return Target("table", number, before, after)
+        return Target("figure" if isinstance(block, tree.Figure) else "equation", number, before, after)
+
+    def _spans(self, text: Text, room: float = 22.0) -> Spans:
+        def span(part: str | Box | Code | Reference | Citation) -> Span:
+            match part:
+                case str() | Code():
+                    return part
+                case Reference(label):
+                    return self._target(self._numbering.target(label))
+                case Citation(key):
+                    return WORKS[key].cited()
+            return Formula(tuple(breaking.lines(part, room)))
+
+        return tuple(map(span, text))
+
+    def _aligned(self, lines: Iterable[tree.Line], target: Target | None = None) -> Display:
+        sides = [(line.left, line.relation, line.right) for line in lines]
+        return Display(tuple(breaking.aligned(sides, self._page.formula)), target)
+
+    def _packed(self, lines: tuple[tree.Line, ...]) -> Display:
+        whole = [row(line.left, line.relation, line.right) for line in lines]
+        if max(map(breaking.width, whole)) > self._page.formula * 0.55:
+            return self._aligned(lines)
+        rows = [whole[0]]
+        for box in whole[1:]:
+            longer = joined(GAP, (rows[-1], box))
+            rows[-1:] = [longer] if breaking.width(longer) <= self._page.formula else [rows[-1], box]
+        return _centred(rows)
+
+    def _matrix(self, matrix: tree.Matrix) -> Iterator[Piece]:
+        box, named = fitted(matrix, self._page.formula, self._page.smallest)
+        if box is None:
+            yield from (Prose(self._spans(too_wide(matrix)), "plain", True), self._aligned(named, self._target(matrix)))
+            return
+        yield _centred([box], self._target(matrix))
+        if named:
+            yield from (Prose((_("with"),), "plain", True), self._packed(named))
+
+    def _sheets(self, table: tree.Table) -> Iterator[Sheet]:
+        for at, widths in enumerate(column_groups(table, self._page.table)):
+            header, *rows = (
+                tuple(self._spans(cells[column], width + 0.01) for column, width in widths.items())
+                for cells in (table.header, *table.rows)
+            )
+            align = "".join(table.align[column] for column in widths)
+            caption, target = ((), None) if at else (self._spans(table.caption), self._target(table))
+            yield Sheet(caption, header, tuple(rows), align, tuple(widths.values()), target)
+
+
+def _centred(boxes: list[Box], target: Target | None = None) -> Display:
+    return Display(tuple(AlignedLine(None, box, False, breaking.width(box)) for box in boxes), target, True)
