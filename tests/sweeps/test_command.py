@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,7 +23,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 
 def table(name):
-    with open(name, encoding="utf-8", newline="") as file:  # noqa: PTH123
+    with Path(name).open(encoding="utf-8", newline="") as file:
         return list(csv.reader(file))
 
 
@@ -132,3 +133,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_work(tmp_path, line):
     assert b"Sweeping" in shown
     assert b"%" in shown
     assert (tmp_path / "runs.csv").read_text(encoding="utf-8") == "earlier"
+
+
+def test_a_notebook_shows_the_indices_and_the_figure():
+    result = sweep(ambang.load("sir"), {"beta": (0.3, 0.4), "gamma": (0.05, 0.2)}, samples=50)
+    page = result._repr_html_()
+    assert f"{result.prcc['R0']['beta'].value:.3f}" in page
+    assert "<figure" in page

@@ -149,3 +149,13 @@ def test_every_example_agrees_with_its_analysis(name):
     for at in (17, 58):
         alone = ambang.analyze(model.with_values({key: result[key][at] for key in ranges}), formulas=False)
         assert result["R0"][at] == pytest.approx(alone.r0.value, rel=1e-9)
+
+
+def test_vaccination_that_empties_the_susceptible_gives_r0_at_the_start(one_by_one):
+    model = ambang.parse(
+        "S' = -b*S*I - v*S\nI' = b*S*I - g*I\nR' = g*I + v*S\nb = 1; g = 0.5; v = 0\nS(0) = 0.7; I(0) = 0.1; R(0) = 0.2"
+    )
+    result = sweep(model, {"v": GRID, "b": 1 + GRID})
+    assert_r0(result, 1.6 * result["b"])
+    assert "r0-at-start" in messages(result)
+    assert len(one_by_one) < 25

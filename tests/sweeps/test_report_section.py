@@ -32,7 +32,8 @@ def test_ranges_keep_shares_below_1_and_leave_the_structure_alone():
 
 def test_rates_that_keep_the_population_constant_stay_equal():
     model = ambang.parse(
-        "S' = b*(S + I) - c*S*I - d*S + g*I\nI' = c*S*I - (g + d)*I\nb = 0.1; d = 0.1; c = 2; g = 1\nS(0) = 0.9; I(0) = 0.1"
+        "S' = b*(S + I) - c*S*I - d*S + g*I\nI' = c*S*I - (g + d)*I\nb = 0.1; d = 0.1; c = 2; g = 1\n"
+        "S(0) = 0.9; I(0) = 0.1"
     )
     assert list(usual_ranges(ambang.analyze(model, formulas=False))) == ["c", "g"]
 
@@ -44,7 +45,7 @@ def test_people_are_not_added_to_mosquitoes():
 
 def test_the_section_gives_each_range_and_the_direction_of_each_effect():
     (table,) = blocks("diphtheria", Table)
-    rows = {name: [float(cell) for cell in cells] for name, *cells in map(plain, table.rows)}
+    rows = {name: [float(cell.replace("−", "-")) for cell in cells] for name, *cells in map(plain, table.rows)}
     assert rows["p"][:2] == [0.3, 0.5]
     assert rows["beta"][2] > 0.9 and rows["alpha"][2] < -0.9 and rows["p"][2] < -0.9
     assert abs(rows["gamma"][2]) < 0.15

@@ -27,8 +27,9 @@ from ambang.strategy.sweeps.usual_ranges import SPREAD, infected_hosts, usual_ra
 
 SAMPLES = 500
 SECONDS = 10
+MOST_COMPARTMENTS = 30
 MOST_EXACT = 20
-"""R0 is left out if more runs than this need it found one by one, as all those of a periodic model do."""
+"""R0 is left out of a larger model, or if more runs need it found one by one, as all those of a periodic model do."""
 TOLD = ("solver-failed", "negative-compartment", "not-monotone", "constant-measure", "runs-left-out")
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -70,7 +71,7 @@ def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
 
     hosts = infected_hosts(analysis)
     peaks = [_outbreak_measure(run, hosts)] if run and any(run.series[name].any() for name in hosts) else []
-    if analysis.r0 and not analysis.time_course:
+    if analysis.r0 and not analysis.time_course and len(subject.model.compartments) <= MOST_COMPARTMENTS:
         try:
             return attempt(["R0", *peaks])
         except InputError as error:

@@ -41,6 +41,7 @@ class _Table:
         self.values = np.full(len(next(iter(columns.values()))), np.nan)
         self._settled, self._edges = np.zeros(self.values.size, bool), MOST_EDGES
         self._exact: dict[int, Exact] = {}
+        self._done = 0
 
     def fill_from_arrays(self, places: Places) -> None:
         """Settles what it can. Runs in doubt that share a value, such as mu = 0, are then tried with it built in."""
@@ -69,10 +70,10 @@ class _Table:
             hint = _("Use fewer runs, or leave R0 out of the measures.")
             raise InputError(Diagnostic("too-large", message.format(count=places.size, limit=runner.most_exact), hint))
         points, before = [point(self._columns, at) for at in places.tolist()], self.values.size - places.size
-        results = runner.exact_r0(self._model, points, lambda done: self._progress(before + done))
+        results = runner.exact_r0(self._model, points, lambda done: self._advance(before + done))
         self._exact |= zip(places.tolist(), results, strict=True)
         self.values[places] = [result.value for result in results]
-        self._progress(self.values.size)
+        self._advance(self.values.size)
 
     def warnings(self) -> Iterator[Diagnostic]:
         """Every case has a run that was done exactly, and so has its remarks here."""
@@ -94,6 +95,11 @@ class _Table:
                     remark, message=text.format(count=missing, runs=runs, values=where, message=remark.message)
                 )
 
+    def _advance(self, done: int) -> None:
+        """Never back, although runs that fail the check are done again."""
+        self._done = max(self._done, done)
+        self._progress(self._done)
+
     def _in_chunks(self, formula: ArrayR0, columns: Columns, size: int) -> tuple[Array, Places]:
         numbers, cases = np.full(size, np.nan), np.full(size, Case.IN_DOUBT, np.intp)
         done = int(self._settled.sum())
@@ -104,12 +110,13 @@ class _Table:
             except (ArithmeticError, np.linalg.LinAlgError):
                 continue
             done += int(np.count_nonzero(cases[part]))
-            self._progress(done)
+            self._advance(done)
         return numbers, cases
 
     def _agrees(self, at: int, number: float) -> bool:
         if at not in self._exact:
             self._exact[at] = exact_r0(self._model, point(self._columns, at))
+            self._advance(0)
         return bool(np.isclose(number, self._exact[at].value, rtol=AGREEMENT, atol=1e-14, equal_nan=True))
 
 
