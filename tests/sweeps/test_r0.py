@@ -153,7 +153,7 @@ def test_every_example_agrees_with_its_analysis(name):
 
 def test_vaccination_that_empties_the_susceptible_gives_r0_at_the_start(one_by_one):
     model = ambang.parse(
-        "S' = -b*S*I - v*S\nI' = b*S*I - g*I\nR' = g*I + v*S\nb = 1; g = 0.5; v = 0\nS(0) = 0.7; I(0) = 0.1; R(0) = 0.2"
+        "S' = -b*S*I - v*S\nI' = b*S*I - g*I\nR' = g*I\nV' = v*S\nb = 1; g = 0.5; v = 0\nS(0) = 0.7; I(0) = 0.1"
     )
     result = sweep(model, {"v": GRID, "b": 1 + GRID})
     assert_r0(result, 1.6 * result["b"])

@@ -13,6 +13,9 @@ from ambang.report.text import Text, text
 
 MOST_CELLS = 300
 """Along each side. A finer grid is thinned, since the page could not show it."""
+APART = 0.2
+CLEARANCE = 0.04
+"""The share of the page that must lie between a label's line and the next, or it could be read as the next one's."""
 
 
 def contour_layers(x: Any, y: Any, z: Any, logs: tuple[bool, bool], threshold: Text = ()) -> tuple[Layer, ...]:
@@ -25,14 +28,18 @@ def contour_layers(x: Any, y: Any, z: Any, logs: tuple[bool, bool], threshold: T
     page = _Page(x, y, logs)
     lines = contour_generator(page.axes[0], page.axes[1], np.ma.masked_invalid(z.T))
     layers: list[Layer] = [frame]
-    for level in sorted({*_levels(known), *[1.0] * bool(threshold)}, key=lambda level: level != 1):
+    levels = sorted({*_levels(known), *[1.0, 0.5] * bool(threshold)}, key=lambda level: level != 1)
+    found: dict[float, list[Any]] = {level: pieces for level in levels if (pieces := list(lines.lines(level)))}
+    traced = {
+        level: np.concatenate([_evenly(piece) for piece in sorted(pieces, key=len)[-3:]])
+        for level, pieces in found.items()
+    }
+    for level, pieces in found.items():
         stressed = bool(threshold) and level == 1
-        pieces: list[Any] = list(lines.lines(level))
         layers += [Curve(*page.values(piece), 0 if stressed else None, threshold * stressed) for piece in pieces]
-        if pieces:
-            layers += page.label(max(pieces, key=len), level)
+        layers += page.label(traced[level], level, [places for other, places in traced.items() if other != level])
     if len(layers) == 1:
-        layers += page.label(np.array([[0.5, 0.5]] * 2), float(known[0]))
+        layers += page.label(np.array([[0.5, 0.5]]), float(known[0]), [])
     return tuple(layers)
 
 
@@ -41,7 +48,7 @@ def _levels(values: Any) -> list[float]:
     low, middle, high = values.min(), np.median(values), values.max()
     if high - low <= 1e-7 * np.abs(values).max():
         return []
-    levels = MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    levels = MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     if low >= 0 and 0 < 8 * middle < high:
         least = max(np.quantile(values[values > 0], 0.05), high * 1e-6)
         levels = LogLocator(subs=(1, 2, 5) if high < 2000 * least else (1,), numticks=20).tick_values(least, high)
@@ -62,15 +69,22 @@ class _Page:
         x, y = (axis[0] + share * np.ptp(axis) for axis, share in zip(self._scaled, places.T, strict=True))
         return np.exp(x) if self._logs[0] else x, np.exp(y) if self._logs[1] else y
 
-    def label(self, line: Any, level: float) -> Iterator[Point]:
-        """On the line, clear of the edges and of other labels, and near the diagonal where there is a choice."""
-        steps = np.linspace(0, len(line) - 1, 200)
-        places = np.column_stack([np.interp(steps, np.arange(len(line)), side) for side in line.T])
-        room = np.minimum(places + 0.03, 0.97 - places).min(axis=1)
-        for other in self._taken:
-            room = np.minimum(room, np.hypot(*((places - other) * (1, 1.4)).T) - 0.03)
-        best = (np.minimum(room, 0.07) - 0.01 * np.hypot(*(places - 0.5).T)).argmax()
-        if room[best] > 0.02 or level == 1:
+    def label(self, places: Any, level: float, others: list[Any]) -> Iterator[Point]:
+        """At one of `places`, clear of the edges and of other lines and labels, and near the middle; or nowhere."""
+        room = np.minimum(places + CLEARANCE / 2, 1 - places).min(axis=1)
+        for other in others:
+            room = np.minimum(room, np.linalg.norm(places[:, None] - other, axis=2).min(axis=1))
+        for taken in self._taken:
+            room[np.linalg.norm(places - taken, axis=1) < APART] = 0
+        best = (np.minimum(room, 3 * CLEARANCE) - 0.01 * np.hypot(*(places - 0.5).T)).argmax()
+        if room[best] > CLEARANCE:
             self._taken.append(places[best])
             x, y = self.values(places[best : best + 1])
             yield Point(float(x[0]), float(y[0]), "start", name=text(number(level)))
+
+
+def _evenly(line: Any) -> Any:
+    """Places along a line, about a hundredth of the page apart."""
+    travelled = np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+    steps = np.linspace(0, travelled[-1], 2 + min(int(100 * travelled[-1]), 300))
+    return np.column_stack([np.interp(steps, travelled, side) for side in line.T])

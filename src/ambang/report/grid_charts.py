@@ -31,8 +31,8 @@ def grid_chart(result: Sweep) -> Chart:
     panels = [*panels, *_overlays(result)][:MOST_PANELS]
     if len(panels) == 1:
         return Chart(tuple(panels), height=4.6 if is_map else 3.2)
-    columns = 3 if len(names) == 3 else 1 if len(panels) <= 3 and result.over_time else 2
-    return Chart(tuple(panels), columns, 3.1 if is_map else 2.5)
+    columns = 3 if len(names) == 3 else 1 if len(panels) <= 3 and (is_map or result.over_time) else 2
+    return Chart(tuple(panels), columns, 3.4 if is_map else 2.5)
 
 
 def _table(result: Sweep, key: str, names: list[str]) -> tuple[list[Any], Any]:
