@@ -78,7 +78,12 @@ def test_lines_are_the_rows_of_the_sheet(refused):
 
 
 def test_sheets(read, refused):
-    assert read(xlsx({"Cover": [["Laporan"], ["Dinas", "2021"]], "Empty": [], "Data": ROWS}))["time"] == EXPECTED[0]
+    assert (
+        read(
+            xlsx({"Cover": [["Laporan"], ["Dicetak", date(2021, 8, 5)], ["Oleh", "Dinas"]], "Empty": [], "Data": ROWS})
+        )["time"]
+        == EXPECTED[0]
+    )
     two = xlsx({"Juli": ROWS, "Agustus": [["day", "n"], [1, 2]]})
     assert refused(two).code == "ambiguous-sheet"
     assert read(two, sheet="agustus")["time"] == read(two, sheet=2)["time"] == [1]

@@ -165,3 +165,15 @@ def test_regions_by_number_or_one_after_another(read, refused):
 
 def test_a_decay_with_three_decimals_is_not_in_thousands(read):
     assert read(column(["100", "60.653", "13.534", "1.832"], separator=","))["columns"]["x"][-1] == 1.832
+
+
+def test_the_remedy_names_a_label_and_not_a_coordinate(refused):
+    text = "state,country,lat,7/30/21,7/31/21\nN,A,1.5,1,2\nV,A,2.5,1,2\n,B,3.5,1,2\n,C,4.5,1,2\n"
+    assert "lat" not in refused(text).hint
+
+
+def test_a_label_that_may_cover_the_rows_below(read):
+    text = "regency,district,7/30/21,7/31/21\nA,a,1,2\n,b,3,4\nB,c,5,6\n,d,7,8\n"
+    assert [(w["code"], w["line"]) for w in read(text, where="regency=B", sum=True)["warnings"]] == [
+        ("row-left-out", 5)
+    ]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ambang.data.account import Account, as_text, moment_text, refusal, several, shown
 from ambang.data.grid import Column, Floats, Indices, Mask
+from ambang.data.numerals import numeral_of
 from ambang.data.vocabulary import RATES, WHOLE, Unit, mentions
 from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
@@ -58,17 +59,18 @@ def _repeated(rows: Rows, first: np.intp, second: np.intp, candidates: list[Colu
 
 
 def _keys(moments: Floats, candidates: list[Column]) -> list[Column]:
-    """The few columns that best tell apart the rows of one time, such as region and sex."""
+    """The few columns that best tell apart the rows of one time, such as region and sex. Names go before numbers."""
     groups, times = pd.factorize(moments)
     count, keys = len(times), []
     varied = [column for column in candidates if 1 < len(column.words) <= max(len(moments) / 2, len(moments) / count)]
-    while count < len(moments) and varied:
-        split = [pd.factorize(groups * len(column.words) + column.codes) for column in varied[:30]]
-        best = max(range(len(split)), key=lambda at: len(split[at][1]))
-        if len(split[best][1]) == count:
-            break
-        groups, count = split[best][0], len(split[best][1])
-        keys.append(varied.pop(best))
+    for numeric in (False, True):
+        left = [column for column in varied if any(map(numeral_of, column.words[:5])) == numeric][:30]
+        while count < len(moments) and left:
+            sizes = [len(pd.unique(groups * len(column.words) + column.codes)) for column in left]
+            if max(sizes) == count:
+                break
+            keys.append(key := left.pop(int(np.argmax(sizes))))
+            groups, count = pd.factorize(groups * len(key.words) + key.codes)[0], max(sizes)
     return keys
 
 

@@ -15,6 +15,7 @@ from ambang.model.diagnostics import Diagnostic
 from ambang.model.translation import _
 
 Mark = Literal["point", "comma"]
+_PLAIN_DECIMAL = r"-?\d+([.,])(?:\d\d?|\d{4,})"
 _FOOTNOTE_MARK = r" ?(?:\*+\)?|[†‡¹²³⁴⁵]+|\([a-z*]\)|\[\w\])$"
 
 
@@ -49,6 +50,9 @@ def numeral_of(cell: Cell) -> Numeral | None:
         return None
     if cell.isdecimal():
         return Numeral(value := float(cell), value)
+    if found := re.fullmatch(_PLAIN_DECIMAL, cell):
+        value = float(cell.replace(",", "."))
+        return Numeral(value, math.nan) if found[1] == "." else Numeral(math.nan, value)
     if cell.casefold() in ("nihil", "nil"):
         return Numeral(0.0, 0.0)
     text = re.sub(r"^[−–] ?", "-", re.sub(_FOOTNOTE_MARK, "", cell))

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -10,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ambang.data import plausibility
-from ambang.data.account import Account, empty_table, refusal, several, shown
+from ambang.data.account import Account, empty_table, refusal, shown
 from ambang.data.aggregation import Rows, added_up, counted, in_order
 from ambang.data.dates import ORDERS, Calendar
-from ambang.data.grid import Column, Grid, Mask, Records
-from ambang.data.layout import find_records
+from ambang.data.grid import Mask, Records
 from ambang.data.numerals import Mark
 from ambang.data.selection import Bound, Where, limits, matching_rows, rows_between
 from ambang.data.series import coded_labels, read_series, record_labels, split_columns
+from ambang.data.sheets import find_table
 from ambang.data.sources import Upload, open_source
 from ambang.data.table import Table
-from ambang.data.time_columns import choose_time
 from ambang.data.timeline import Timeline, read_time
 from ambang.data.untimed import check_times, fill_blocks, sort_rows
 from ambang.data.vocabulary import PLACES, mentions
@@ -28,8 +26,6 @@ from ambang.model.diagnostics import InputError
 from ambang.model.translation import _
 
 _MARKS: dict[str, Mark] = {"point": "point", ".": "point", "dot": "point", "comma": "comma", ",": "comma"}
-_NO_TABLE = {"no-data": 0, "no-time": 1, "unknown-column": 2}
-"""The failures of a sheet that holds something else, from the least telling."""
 
 
 def read_table(
@@ -57,7 +53,7 @@ def read_table(
     _check_options(sum, count, dates, decimal, year)
     account = Account()
     name, sheets = open_source(source, sheet, encoding, account)
-    records, columns = _find_table(sheets, time, year, account)
+    records, columns = find_table(sheets, time, year, account)
     mark = _MARKS[decimal.lower()] if decimal else None
     calendar = Calendar(dates and dates.lower(), year, _year_in(records.title), mark)
     body = _separate(records, read_time(columns, records, calendar, account), count, account)
@@ -83,37 +79,6 @@ def _check_options(add_up: bool, count: bool, dates: str | None, decimal: str | 
         if value is not None and not right:
             message = _("{option} cannot be '{text}'.").format(option=option, text=shown(str(value)))
             raise refusal("bad-value", message, _("Choose from: {names}.").format(names=known))
-
-
-def _find_table(
-    sheets: dict[str, Callable[[], Grid]], time: str | None, year: int | None, account: Account
-) -> tuple[Records, list[Column]]:
-    """The only sheet that has a table over time, with its columns of time."""
-    tables: list[str] = []
-    failures: list[InputError] = []
-    found = None
-    for name, read in sheets.items():
-        own = Account()
-        try:
-            records = find_records(read(), own)
-            found = records, choose_time(records, time, year, own), own
-        except InputError as error:
-            failures.append(error)
-            if error.code in _NO_TABLE:
-                continue
-        tables.append(name)
-    if len(tables) > 1:
-        message = _("Several sheets hold a table: {names}.").format(names=several(tables, 20))
-        raise refusal("ambiguous-sheet", message, _('Choose one, such as --sheet "{name}".').format(name=tables[0]))
-    if found is None or any(error.code not in _NO_TABLE for error in failures):
-        empty = empty_table()
-        raise max([*failures, empty], key=lambda error: _NO_TABLE.get(error.code, len(_NO_TABLE)))
-    records, columns, own = found
-    if tables[0]:
-        account.note(_("The table is on the sheet '{name}'."), name=tables[0])
-    account.notes += own.notes
-    account.findings += own.findings
-    return replace(records, title=f"{records.title} {tables[0]}"), columns
 
 
 def _year_in(title: str) -> int | None:

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from ambang.data.account import Account, as_text, empty_table, moment_text, refusal, several, shown
-from ambang.data.grid import Cell, Column, Mask, Records, clean
+from ambang.data.grid import Cell, Column, Mask, Records, clean, is_filled
 from ambang.data.numerals import numeral_of
 from ambang.data.stamps import Stamp, stamp_of
 from ambang.data.timeline import Timeline
@@ -29,8 +29,22 @@ def matching_rows(records: Records, where: Where | None, account: Account) -> Ma
     kept = np.ones(len(records.lines), np.bool_)
     for name, values in wanted.items():
         kept = np.logical_or.reduce([_rows_with(columns[name], value, kept) for value in values])
+        _check_blocks(columns[name], records, kept, account)
         account.note(_("Only rows where '{name}' is {values} are kept."), name=shown(name), values=several(values))
     return kept
+
+
+def _check_blocks(column: Column, records: Records, kept: Mask, account: Account) -> None:
+    """A label that is written once, over empty cells, may be meant for them too."""
+    firsts = np.flatnonzero(np.diff(records.lines, prepend=0))
+    written, kept = column.test(is_filled)[firsts], kept[firsts]
+    heads = written[:-1] & ~written[1:]
+    if written[0] and 2 * heads.sum() > written.sum() and len(under := np.flatnonzero(heads & kept[:-1] & ~kept[1:])):
+        message = _("The row under a chosen one is empty in '{name}', and was left out.").format(
+            name=shown(column.name)
+        )
+        hint = _("If it belongs to the row above, write the label in every row.")
+        account.warn("row-left-out", message, hint, records.lines[firsts[under[0] + 1]])
 
 
 def _conditions(where: Where | None) -> Iterable[tuple[str, object]]:
