@@ -51,6 +51,7 @@ CHAPTER = (
 def report_parts() -> Mapping[str, Part]:
     """All parts of a written report. Those that compute more than the analysis are imported only here."""
     from ambang.report.sections.diagrams import diagrams
+    from ambang.report.sections.optimal_control import optimal_control
     from ambang.report.sections.phase_portrait import phase_portrait
     from ambang.report.sections.scenarios import scenarios
     from ambang.report.sections.simulation import simulation
@@ -61,6 +62,7 @@ def report_parts() -> Mapping[str, Part]:
         "simulation": simulation,
         "phase-portrait": phase_portrait,
         "scenarios": scenarios,
+        "strategies": optimal_control,
     }
     return {name: parts[name] for name in (*CHAPTER, *parts) if name in parts}
 

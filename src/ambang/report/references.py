@@ -56,6 +56,18 @@ WORKS = {
         "Ueber die Bedingungen, unter welchen eine Gleichung nur Wurzeln mit negativen reellen Theilen besitzt",
         "Mathematische Annalen 46, 273–284",
     ),
+    "pontryagin": Work(
+        ("Pontryagin, L. S.", "Boltyanskii, V. G.", "Gamkrelidze, R. V.", "Mishchenko, E. F."),
+        1962,
+        "The Mathematical Theory of Optimal Processes",
+        "Interscience",
+    ),
+    "discrete-adjoint": Work(
+        ("Hager, W. W.",),
+        2000,
+        "Runge-Kutta methods in optimal control and the transformed adjoint system",
+        "Numerische Mathematik 87, 247–282",
+    ),
     "routh": Work(("Routh, E. J.",), 1877, "A Treatise on the Stability of a Given State of Motion", "Macmillan"),
     "periodic": Work(
         ("Wang, W.", "Zhao, X.-Q."),

@@ -18,6 +18,8 @@ from ambang.report.mathematics.typesetting import typeset
 
 if TYPE_CHECKING:
     from ambang.report.runs import Runs
+    from ambang.strategy.comparison.results import Comparison
+    from ambang.strategy.control.results import OptimalControl
 
 BRIEF = 60
 """The most names and numbers in a formula that the terminal shows beside its value."""
@@ -32,6 +34,8 @@ class Subject:
     analysis: Analysis
     full: bool = True
     until: float | None = None
+    comparison: "Comparison | None" = None
+    optimum: "OptimalControl | None" = None
 
     @property
     def model(self) -> Model:

@@ -15,6 +15,8 @@ from ambang.report.selection import chosen
 
 if TYPE_CHECKING:
     from ambang.model.model import Model
+    from ambang.strategy.comparison.results import Comparison
+    from ambang.strategy.control.results import OptimalControl
 
 FORMATS: Mapping[str, str] = {
     ".html": "html",
@@ -44,10 +46,13 @@ def write_report(
     *,
     until: float | None = None,
     sections: str | Iterable[str] | None = None,
+    comparison: "Comparison | None" = None,
+    optimum: "OptimalControl | None" = None,
 ) -> WrittenReport:
     """Analyses and simulates `model`, and writes the report. `until` is the last time in its figures.
 
     `sections` names the parts to write, by default all.
+    `comparison` and `optimum` are results of `compare` and `optimize` for the same model, to be shown in it.
     An earlier file at `path` stays whole if anything fails.
     """
     target = check_target(path, tuple(FORMATS))
@@ -61,7 +66,7 @@ def write_report(
     until = None if until is None else positive("until", until)
     parts = report_parts()
     wanted = None if sections is None else chosen(sections, parts)
-    subject = Subject(analyze(model), until=until)
+    subject = Subject(analyze(model), until=until, comparison=comparison, optimum=optimum)
     document = compose(subject, selected(subject, parts, wanted) if wanted else parts, source(model))
     write_together(import_module(f"ambang.report.{FORMATS[target.suffix.lower()]}").files(document, target))
     return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ambang.cli import strategy_options as strategy
 from ambang.cli.command import command
 from ambang.cli.options import JsonOption, ModelArgument, ScenarioOption, SetOption, output_file, read_model, read_time
 from ambang.cli.output import show
@@ -26,6 +27,15 @@ def report(
         list[str] | None,
         typer.Option(metavar="NAMES", help=_("Only these parts, such as model,equilibria,r0,stability.")),
     ] = None,
+    baseline: strategy.BaselineOption = None,
+    doses: strategy.DosesOption = None,
+    cost: strategy.CostOption = None,
+    below: strategy.BelowOption = None,
+    infected: strategy.InfectedOption = None,
+    minimize: strategy.MinimizeOption = None,
+    terminal: strategy.TerminalOption = None,
+    budget: strategy.BudgetOption = None,
+    control: strategy.ControlOption = None,
     settings: SetOption = None,
     scenario: ScenarioOption = None,
     as_json: JsonOption = False,
@@ -34,6 +44,17 @@ def report(
 
     output_file(out, tuple(FORMATS), model)
     end = None if until is None else read_time("--until", until)
+    comparing = strategy.CompareOptions(baseline, doses, cost, below, infected)
+    optimizing = strategy.OptimizeOptions(minimize, terminal, budget, control)
     with progress(_("Writing the report")):
-        written = write_report(read_model(model, settings, scenario), out, until=end, sections=sections or None)
+        loaded = read_model(model, settings, scenario)
+        comparison, optimum = strategy.for_report(loaded, end, comparing, optimizing)
+        written = write_report(
+            loaded,
+            out,
+            until=end,
+            sections=sections or None,
+            comparison=comparison,
+            optimum=optimum,
+        )
     show(written, as_json)

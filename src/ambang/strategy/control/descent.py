@@ -98,7 +98,9 @@ def _quadratic_programme(hessian: Array, gradient: Array, lower: Array, upper: A
             factor = cho_factor(hessian + np.diag((dual / slack).sum(axis=0)), check_finite=False)
         except LinAlgError:
             break
-        move = cho_solve(factor, (sides * target * mean / slack).sum(axis=0) - hessian @ d - gradient, check_finite=False)
+        move = cho_solve(
+            factor, (sides * target * mean / slack).sum(axis=0) - hessian @ d - gradient, check_finite=False
+        )
         change = (target * mean - dual * sides * move) / slack - dual
         length = min(1.0, 0.995 / max(float((-sides * move / slack).max()), float((-change / dual).max()), 1e-9))
         d, slack, dual = d + length * move, slack + length * sides * move, dual + length * change

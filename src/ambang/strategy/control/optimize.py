@@ -46,7 +46,9 @@ def optimize(
     `controls` replaces the model's `control:` line. `progress` is called with the strategies done and their number,
     about ten times a second; an exception from it stops the work. A search that does not converge is a `SolverError`.
     """
-    problem = read_problem(model, minimize, until, terminal, budget, [controls] if isinstance(controls, str) else controls)
+    problem = read_problem(
+        model, minimize, until, terminal, budget, [controls] if isinstance(controls, str) else controls
+    )
     return _Optimiser(problem, progress).run()
 
 
@@ -73,7 +75,9 @@ class _Optimiser:
                 self._found[names] = self._solve(names)[2]
             except AmbangError as error:
                 self._found[names] = None
-                message = _("With only {names}: {message}").format(names=", ".join(names), message=error.diagnostic.message)
+                message = _("With only {names}: {message}").format(
+                    names=", ".join(names), message=error.diagnostic.message
+                )
                 self._warnings.append(replace(error.diagnostic, message=message, hint=None))
         result = self._result(*self._solve(tuple(self._problem.controls)))
         if self._progress:
@@ -84,7 +88,9 @@ class _Optimiser:
             self._warnings.append(Diagnostic("formulas-left-out", message))
         else:
             conditions = confirmation.confirmed_laws(result, self._hamiltonian, conditions)
-        return replace(result, conditions=conditions, warnings=(*self._warnings, *confirmation.negative_compartments(result)))
+        return replace(
+            result, conditions=conditions, warnings=(*self._warnings, *confirmation.negative_compartments(result))
+        )
 
     def _tick(self) -> None:
         if self._progress and (now := time.monotonic()) > self._reported + 0.1:
@@ -118,7 +124,9 @@ class _Optimiser:
         if least is None or not search.affordable(least):
             message = _("The budget of {amount:.6g} cannot be met: the least integral of {rate} found is {least:.6g}.")
             message = message.format(amount=budget.amount, rate=budget.rate, least=least.cost if least else math.nan)
-            raise InputError(Diagnostic("budget-not-met", message, _("Raise the budget, or widen the controls' ranges.")))
+            raise InputError(
+                Diagnostic("budget-not-met", message, _("Raise the budget, or widen the controls' ranges."))
+            )
         return replace(least, integrals=np.array([math.inf, least.cost]), residual=math.inf)
 
     def _result(self, search: Search, constant: Solution | None, best: Solution) -> OptimalControl:

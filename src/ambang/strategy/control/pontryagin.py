@@ -122,7 +122,9 @@ class Hamiltonian:
 
         corners = sympy.Min, sympy.Max, sympy.Abs
         expr = self._problem.model.expand(expr).replace(sympy.re, lambda inside: inside)
-        return expr.replace(lambda part: isinstance(part, corners) and bool(part.free_symbols & self._moving), as_choice)
+        return expr.replace(
+            lambda part: isinstance(part, corners) and bool(part.free_symbols & self._moving), as_choice
+        )
 
     def _slope(self, name: str) -> sympy.Expr:
         symbol = sympy.Symbol(name)
@@ -178,5 +180,7 @@ def _opened(expr: sympy.Expr) -> list[sympy.Expr]:
     for factor in sympy.Mul.make_args(expr):
         opens = factor.is_Add and not any(part.is_Number for part in factor.args)
         parts = _opened(factor) if opens else [factor]
-        terms = [term * part for term in terms for part in (parts if len(terms) * len(parts) <= _MAX_TERMS else [factor])]
+        terms = [
+            term * part for term in terms for part in (parts if len(terms) * len(parts) <= _MAX_TERMS else [factor])
+        ]
     return terms

@@ -89,7 +89,9 @@ def _control(model: Model, name: str) -> Control:
     if not (math.isfinite(lower) and lower < upper < math.inf):
         message = _("The control '{name}' has no range to choose from.").format(name=name)
         hint = _("Give its lowest and highest level, as in '{name} = {value} in [0, 1]'.")
-        raise ModelError(Diagnostic("no-range", message, hint.format(name=name, value=parameter.value or 0), parameter.line))
+        raise ModelError(
+            Diagnostic("no-range", message, hint.format(name=name, value=parameter.value or 0), parameter.line)
+        )
     own = float(model.values.get(name, lower))
     return Control(lower, upper, 0.0 if lower <= 0 <= upper else min(max(own, lower), upper))
 
@@ -111,7 +113,10 @@ def _read_budget(text: str, model: Model) -> Budget:
 
 
 def _misplaced_controls(problem: Problem) -> Iterator[Diagnostic]:
-    model, hint = problem.model, _("Only a level that acts through the rates can vary over time. Try 'compare' or 'sweep'.")
+    model, hint = (
+        problem.model,
+        _("Only a level that acts through the rates can vary over time. Try 'compare' or 'sweep'."),
+    )
     acting = {symbol.name for rate in model.rates.values() for symbol in rate.free_symbols}
     for name in problem.controls:
         for compartment, start in model.initial_state.items():

@@ -32,9 +32,7 @@ class Check:
     best: Array
 
 
-def rerun(
-    dynamics: Dynamics, mesh: Mesh, controls: Array, multiplier: float, integrator: Integrator
-) -> Shooter | None:
+def rerun(dynamics: Dynamics, mesh: Mesh, controls: Array, multiplier: float, integrator: Integrator) -> Shooter | None:
     """Both passes at a hundredth of the search's tolerance, or `None` if the run fails."""
     shooter = Shooter(dynamics, mesh, replace(integrator, rtol=integrator.rtol / 100, steps=5 * integrator.steps))
     if not shooter.forward(controls):
@@ -82,5 +80,7 @@ def _rise(shooter: Shooter, levels: Array, at: int, trials: Array) -> Array:
     controls[at] = np.vstack([levels[:, at], trials])
     rates = shooter.dynamics.rates(shooter.mesh.inner_times, shooter.states.T, controls)
     with np.errstate(all="ignore"):
-        terms = (price * (rate[1:] - rate[0]) for price, rate in zip(shooter.adjoints.T, rates, strict=True) if rate.ndim > 1)
+        terms = (
+            price * (rate[1:] - rate[0]) for price, rate in zip(shooter.adjoints.T, rates, strict=True) if rate.ndim > 1
+        )
         return sum(terms, np.zeros(trials.shape))

@@ -50,7 +50,13 @@ class Search:
     """For one choice of the controls that may move. `flat` says that H is linear in one of them."""
 
     def __init__(
-        self, dynamics: Dynamics, mesh: Mesh, integrator: Integrator, limits: Limits, flat: bool, tick: Callable[[], None]
+        self,
+        dynamics: Dynamics,
+        mesh: Mesh,
+        integrator: Integrator,
+        limits: Limits,
+        flat: bool,
+        tick: Callable[[], None],
     ) -> None:
         self._dynamics, self._mesh, self._integrator, self._flat = dynamics, mesh, integrator, flat
         self._report, self._deadline = tick, math.inf
@@ -102,7 +108,9 @@ class Search:
 
     def _rank(self, solution: Solution) -> tuple[float, float]:
         excess = self.limits.excess(solution.integrals)
-        return excess if excess > (OVERSPEND if np.ptp(solution.controls, axis=0).max() == 0 else 1e-3) else 0, solution.cost
+        return excess if excess > (
+            OVERSPEND if np.ptp(solution.controls, axis=0).max() == 0 else 1e-3
+        ) else 0, solution.cost
 
     def _standing(self, solution: Solution) -> tuple[bool, float]:
         """By cost, with what is not yet confirmed counted against it. An unconverged control can be the better."""
@@ -138,7 +146,9 @@ class Search:
         history: list[float] = []
         for _round in range(_ROUNDS):
             solution = self._descend(solution, scale, "fine")
-            found = check(self._dynamics, solution.mesh, solution.controls, solution.multiplier, self.limits, self._integrator)
+            found = check(
+                self._dynamics, solution.mesh, solution.controls, solution.multiplier, self.limits, self._integrator
+            )
             if found is None:
                 return
             scale = self._scale(found.size, float(found.integrals[0]))

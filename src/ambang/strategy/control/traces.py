@@ -31,4 +31,6 @@ def trace(dynamics: Dynamics, solution: Solution, integrator: Integrator) -> tup
     (t,), levels, states, adjoints = np.split(columns, np.cumsum([1, len(lower), count]))
     cost, *spent = shooter.integrals.tolist()
     series = dict(zip(problem.model.compartments, states, strict=True))
-    return Strategy(cost, next(iter(spent), None), t, dict(zip(problem.controls, levels, strict=True)), series), adjoints
+    return Strategy(
+        cost, next(iter(spent), None), t, dict(zip(problem.controls, levels, strict=True)), series
+    ), adjoints
