@@ -33,6 +33,27 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Dots:
+    """Data. A NaN is left out."""
+
+    x: Values
+    y: Values
+    label: Text = ()
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    """The area between two curves, in a pale shade of the `style` of a `Curve`."""
+
+    x: Values
+    lower: Values
+    upper: Values
+    label: Text = ()
+    style: int | None = 0
+
+
+@dataclass(frozen=True)
 class Level:
     """A horizontal line."""
 
@@ -90,7 +111,7 @@ class Sketch:
         return complex(min(xs), min(ys)), complex(max(xs), max(ys))
 
 
-Layer = Curve | Point | Level | Bars | Sketch
+Layer = Curve | Point | Dots | Band | Level | Bars | Sketch
 
 
 @dataclass(frozen=True)
@@ -100,6 +121,8 @@ class Panel:
     layers: tuple[Layer, ...]
     log_x: bool = False
     log_y: bool = False
+    dated: bool = False
+    """Whether x is a date, as `date.toordinal` counts them."""
 
 
 @dataclass(frozen=True)
@@ -111,3 +134,5 @@ class Chart:
     height: float = 2.9
     shared_legend: bool = False
     title: str = ""
+    shares: tuple[float, ...] | None = None
+    """The relative heights of the rows, if they differ."""

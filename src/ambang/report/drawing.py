@@ -17,7 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
 
 from ambang.report.characters import printable
-from ambang.report.charts import Bars, Chart, Curve, Layer, Level, Panel, Point, Sketch
+from ambang.report.charts import Band, Bars, Chart, Curve, Dots, Layer, Level, Panel, Point, Sketch
+from ambang.report.date_axis import show_dates
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.latex import to_latex
 from ambang.report.mathematics.numbers import localised
@@ -70,7 +71,7 @@ def draw(chart: Chart) -> Figure:
             draw_sketch(figure, sketch, _colour)
             return figure
         figure = _Figure(figsize=(WIDTH, chart.height * rows + 0.45 * chart.shared_legend), layout="constrained")
-        grid = figure.subplots(rows, chart.columns, squeeze=False).flat
+        grid = figure.subplots(rows, chart.columns, squeeze=False, height_ratios=chart.shares).flat
         for at, (axes, panel) in enumerate(zip_longest(grid, chart.panels)):
             if panel is None:
                 axes.remove()
@@ -138,7 +139,9 @@ def _panel(axes: Axes, panel: Panel) -> None:
             axis.set(major_formatter=_Ticks(), major_locator=MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=4))
     for layer in panel.layers:
         _layer(axes, layer)
-    if all(isinstance(layer, Curve | Level) for layer in panel.layers):
+    if panel.dated:
+        show_dates(axes)
+    if all(isinstance(layer, Curve | Level | Dots | Band) for layer in panel.layers):
         axes.margins(x=0)
         axes.grid(axis="y")
         if not panel.log_y and 0 <= axes.dataLim.y0 < axes.dataLim.y1 * 0.5:
@@ -165,6 +168,11 @@ def _layer(axes: Axes, layer: Layer) -> None:
             size = 4 if mark == "start" else 7
             filling: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
             axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
+        case Dots(x, y, label, hollow):
+            size, face = 4 if len(x) < 80 else 2, "white" if hollow else _INK
+            axes.plot(x, y, "o", color=_INK, mfc=face, ms=size, mew=0.7, zorder=4, clip_on=False, label=_label(label))
+        case Band(x, lower, upper, label, style):
+            axes.fill_between(*np.array([x, lower, upper]), color=_colour(style), alpha=0.18, lw=0, label=_label(label))
         case Level(y, label):
             axes.axhline(y, color=_FAINT, linewidth=0.8, dashes=(4, 2), label=_label(label))
         case Bars(names, values):

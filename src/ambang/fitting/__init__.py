@@ -1,0 +1,1 @@
+"""Estimates from case counts, and how far they can be trusted."""

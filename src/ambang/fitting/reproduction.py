@@ -1,0 +1,110 @@
+"""R0 at the estimates, and its profile-likelihood interval: its least and greatest value over the region.
+
+R0 need not have a formula, so it is not profiled directly. Its logarithm is linearised at the outermost point known,
+that stand-in is taken to the region's edge, and the two steps repeat until they gain nothing. Every value reported is
+the model's own R0 at a point of the region.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ambang.algebra.reals import precisely, to_float
+from ambang.analysis.next_generation import NoR0, basic_generation, require_infection
+from ambang.analysis.periodic.course import analyze_over_time, varies
+from ambang.analysis.system import System
+from ambang.fitting.profiles import End, farthest
+from ambang.fitting.region import Region
+from ambang.fitting.results import Estimate
+from ambang.model.diagnostics import AmbangError
+from ambang.model.model import Model
+from ambang.solver.tape import Array
+
+MOST_PASSES = 5
+NUDGE = 1e-9
+ENDLESS = 1e5
+"""Next to a point without an R0, such as gamma = 0, this many times the estimate counts as no limit."""
+
+
+def reproduction_estimate(
+    model: Model, region: Region, ends: Sequence[tuple[End, End]], point: Array, heartbeat: Callable[[], None]
+) -> Estimate | None:
+    """`None` if the model has no R0 at the estimates, which are `point`."""
+    surface = _Surface(model, region, ends, heartbeat)
+    best = region.best.x[0]
+    if math.isnan(value := surface.exact(point)) or math.isnan(surface.exact(best)):
+        return None
+    known = [best, *(end.point for pair in ends for end in pair)]
+    return Estimate(value, surface.extreme(known, -1), surface.extreme(known, 1))
+
+
+@precisely
+def _r0(model: Model) -> float:
+    system = System.of(model)
+    if varies(system):
+        r0 = analyze_over_time(system, details=False).r0
+        return math.nan if r0 is None or r0.value is None else float(r0.value)
+    require_infection(system)
+    return math.nan if system.missing else to_float(basic_generation(system).r0)
+
+
+class _Surface:
+    def __init__(
+        self, model: Model, region: Region, ends: Sequence[tuple[End, End]], heartbeat: Callable[[], None]
+    ) -> None:
+        self._model, self._region, self._heartbeat = model, region, heartbeat
+        self._lower, self._upper = np.array([[end.value for end in pair] for pair in ends]).T
+        self._logged = self._lower > 0
+        self._known: dict[bytes, float] = {}
+
+    def exact(self, point: Array) -> float:
+        if (key := point.tobytes()) not in self._known:
+            self._heartbeat()
+            try:
+                self._known[key] = _r0(self._model.with_values(self._region.problem.box.named(point)))
+            except (AmbangError, ArithmeticError, NoR0):
+                self._known[key] = math.nan
+        return self._known[key]
+
+    def extreme(self, points: Sequence[Array], sign: int) -> float:
+        centre = self.exact(self._region.best.x[0])
+        point = max(points, key=lambda point: np.nan_to_num(sign * self._limit(point), nan=-np.inf, posinf=np.inf))
+        for _pass in range(MOST_PASSES):
+            value = self._limit(point)
+            if not 0 < value < math.inf or not (slopes := sign * self._slopes(point)).any():
+                break
+            further = self._climb(slopes)
+            gain = sign * (self._limit(further) - value)
+            point = further if gain > 0 else point
+            if not gain > 1e-3 * abs(value - centre):
+                break
+        return self._limit(point)
+
+    def _limit(self, point: Array) -> float:
+        """R0, or what it tends to at a point where it has no value."""
+        if not math.isnan(value := self.exact(point)):
+            return value
+        best = self._region.best.x[0]
+        near, centre = self.exact(point + NUDGE * (best - point)), self.exact(best)
+        return math.inf if near > ENDLESS * centre else 0.0 if near < centre / ENDLESS else near
+
+    def _coordinates(self, x: Array) -> Array:
+        return np.where(self._logged, np.log(np.maximum(x, 1e-300)), x)
+
+    def _slopes(self, point: Array) -> Array:
+        """Of log R0 in the coordinates, by differences towards the middle of each interval."""
+        span = np.where(self._logged, np.minimum(self._upper - self._lower, abs(point)), self._upper - self._lower)
+        steps = 1e-4 * span * np.where(2 * point < self._lower + self._upper, 1, -1)
+        probed = point + np.diag(steps)
+        with np.errstate(all="ignore"):
+            rises = np.log(np.array([self._limit(each) for each in probed]) / self._limit(point))
+            slopes = rises / (self._coordinates(probed.diagonal()) - self._coordinates(point))
+        return np.where(np.isfinite(slopes), slopes, 0.0)
+
+    def _climb(self, slopes: Array) -> Array:
+        region = self._region
+        gradient = slopes / np.where(self._logged, region.best.x[0], 1)
+        spans = self._coordinates(self._upper) - self._coordinates(self._lower)
+        error = min(math.sqrt(abs(gradient @ region.curvature.covariance @ gradient)), abs(slopes) @ spans / 8)
+        return farthest(region, lambda x: self._coordinates(x) @ slopes, error).point
