@@ -50,14 +50,18 @@ CHAPTER = (
 
 def report_parts() -> Mapping[str, Part]:
     """All parts of a written report. Those that compute more than the analysis are imported only here."""
+    from ambang.report.sections.claims import claims
     from ambang.report.sections.diagrams import diagrams
     from ambang.report.sections.optimal_control import optimal_control
     from ambang.report.sections.phase_portrait import phase_portrait
+    from ambang.report.sections.proofs import proof_parts
     from ambang.report.sections.scenarios import scenarios
     from ambang.report.sections.simulation import simulation
 
     parts = {
         **ANALYSIS,
+        **proof_parts(),
+        "claims": claims,
         "diagrams": diagrams,
         "simulation": simulation,
         "phase-portrait": phase_portrait,

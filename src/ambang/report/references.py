@@ -50,6 +50,18 @@ WORKS = {
         "mathematical model",
         "Bulletin of Mathematical Biology 70, 1272–1296",
     ),
+    "global-conditions": Work(
+        ("Castillo-Chavez, C.", "Feng, Z.", "Huang, W."),
+        2002,
+        "On the computation of R0 and its role on global stability",
+        "IMA Volumes in Mathematics and its Applications 125",
+    ),
+    "lyapunov": Work(
+        ("Shuai, Z.", "van den Driessche, P."),
+        2013,
+        "Global stability of infectious disease models using Lyapunov functions",
+        "SIAM Journal on Applied Mathematics 73, 1513–1532",
+    ),
     "hurwitz": Work(
         ("Hurwitz, A.",),
         1895,

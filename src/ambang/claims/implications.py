@@ -1,0 +1,134 @@
+"""Verdicts on existence and stability: under a condition, or at the model's values."""
+
+from contextlib import suppress
+
+from ambang.algebra.reals import sign
+from ambang.analysis.stability import eigenvalues_at, type_of
+from ambang.analysis.system import State
+from ambang.claims.cases import Case, cases, edges, negation
+from ambang.claims.digits import apart
+from ambang.claims.expressions import stated
+from ambang.claims.family import Family
+from ambang.claims.observations import absence, observe
+from ambang.claims.properties import Properties
+from ambang.claims.results import Finding, Remark, found, remark
+from ambang.claims.samples import Sample
+from ambang.claims.search import search
+from ambang.claims.statements import Character, Implication, mentions_r0
+from ambang.model.translation import _
+
+
+def judge_implication(family: Family, properties: Properties, claim: Implication) -> Finding:
+    """Each direction is judged by itself, and the claim is as good as the worse one."""
+    findings = [
+        _direction(family, properties, claim, forward)
+        for forward, wanted in ((True, claim.sufficient), (False, claim.necessary))
+        if wanted
+    ]
+    return worst(findings)
+
+
+def worst(findings: list[Finding]) -> Finding:
+    order = ("refuted", "undecided", "equivalent", "confirmed")
+    first = min(findings, key=lambda finding: order.index(finding.verdict))
+    if first.verdict in ("refuted", "undecided"):
+        return first
+    remarks = {str(each): each for finding in findings for each in finding.remarks}
+    return Finding(first.verdict, tuple(remarks.values()))
+
+
+def _direction(family: Family, properties: Properties, claim: Implication, forward: bool) -> Finding:
+    def trial(sample: Sample) -> bool | Remark | None:
+        if (holds := sample.satisfies(claim.condition)) != forward:
+            return None
+        seen = observe(sample, claim.kind, claim.property)
+        if against := seen.lacks if holds else seen.has:
+            return _with_r0(sample, against)
+        return (seen.plausible or None) if holds else True
+
+    near = edges(family, claim.condition)
+    # A failed proof costs far more than a first few samples do.
+    if refutation := search(family, trial, proved=True, edges=near, most=1 + 2 * len(near)).refutation():
+        return refutation
+    proof, unproved = _prove(family, properties, claim, forward)
+    finding = search(family, trial, proved=bool(proof), edges=near).verdict(proof)
+    if claim.property == "global" and forward and not proof and (obstacle := properties.obstacle(claim.kind)):
+        return finding.also(obstacle) if finding.verdict == "undecided" else finding
+    if finding.verdict == "undecided" and unproved and all(case.side == 0 for case in unproved):
+        return finding.also(remark(_("It is proved except where {R0} is exactly 1.")))
+    return finding
+
+
+def _prove(
+    family: Family, properties: Properties, claim: Implication, forward: bool
+) -> tuple[Finding | None, list[Case]]:
+    """The proof, or else the cases that are left. "Only if" is proved as the lack of the property otherwise."""
+    condition = claim.condition if forward else negation(claim.condition)
+    prove = properties.holds if forward else properties.fails
+    with family.attempt():
+        base = family.with_r0 if mentions_r0(condition) else family.everywhere
+        if claim.kind == "disease-free" and claim.property not in ("exists", "absent", "unique"):
+            base = family.existing(base, family.forms(claim.kind)[0]) if family.forms(claim.kind) else base
+        remarks, left = {}, []
+        for case in cases(family, base, condition) if family.symbolic else [Case(base)]:
+            if proof := prove(claim.kind, claim.property, case):
+                remarks[str(proof)] = proof
+            elif not case.region.is_empty():
+                left.append(case)
+                if case.side != 0:
+                    break
+        return (None if left else Finding("confirmed", (remark(_("Proved.")), *remarks.values()))), left
+    return None, []
+
+
+def _with_r0(sample: Sample, fact: Remark) -> Remark:
+    with suppress(ArithmeticError):
+        value = stated("R0", "==", apart(sample.r0, 1.0)[0])
+        return Remark(f"{_('Here {value_of_r0}.')} {fact.sentence}", {**fact.fields, "value_of_r0": value})
+    return fact
+
+
+def judge_character(family: Family, properties: Properties, claim: Character) -> Finding:
+    """At the model's own values."""
+    sample, here = family.own, remark(_("This is judged at the model's values."))
+    if not (states := sample.states(claim.kind)) and claim.property not in ("exists", "absent", "unique"):
+        return Finding("undecided" if sample.found(claim.kind).gap else "refuted", (here, absence(claim.kind)))
+    if claim.type:
+        return _type(sample, claim, states if claim.kind == "endemic" else states[:1]).also(here)
+    assert claim.property is not None
+    seen = observe(sample, claim.kind, claim.property)
+    if seen.lacks:
+        return Finding("refuted", (here, _with_r0(sample, seen.lacks)))
+    if seen.has and seen.plausible:
+        return Finding("confirmed", (here, seen.has))
+    if claim.property == "global" and seen.plausible:
+        return _global_here(family, properties, claim).also(here)
+    return found(
+        "undecided",
+        _("At the model's values the equilibria of this kind are marginal, or differ, or may not all be known."),
+    )
+
+
+def _type(sample: Sample, claim: Character, states: list[State]) -> Finding:
+    spectra = [eigenvalues_at(sample.system, state) for state in states]
+    for state, spectrum in zip(states, spectra, strict=True):
+        if type_of(spectrum) == claim.type and claim.property in (None, sample.stability(state)):
+            return found("confirmed", _("The eigenvalues are {values}."), values=upper_half(spectrum))
+    return found("refuted", _("The eigenvalues are {values}."), values=upper_half(spectra[0]))
+
+
+def upper_half(spectrum: list[complex]) -> tuple[complex, ...]:
+    """Each complex pair is printed once, with ±."""
+    return tuple(value for value in spectrum if value.imag >= 0)
+
+
+def _global_here(family: Family, properties: Properties, claim: Character) -> Finding:
+    sample = family.own
+    with family.attempt():
+        point, region = sample.system.values, family.with_r0
+        inside = sample.is_interior and family.system is sample.system
+        inside = inside and all(sign(fact.ratio.at(point)) > 0 for fact in region.facts)
+        if inside and (proof := properties.holds(claim.kind, "global", Case(region, sign(sample.r0 - 1)))):
+            return Finding("confirmed", (remark(_("Proved.")), proof))
+    obstacle = properties.obstacle(claim.kind)
+    return Finding("undecided", (remark(_("No proof was found.")), *([obstacle] if obstacle else [])))
