@@ -38,7 +38,7 @@ def bounds_met(region: Region, point: Array) -> Iterator[Diagnostic]:
     )
     for at, name in enumerate(box.names):
         for bound, sentence in zip((box.lower[at], box.upper[at]), sentences, strict=True):
-            if abs(point[at] - bound) <= 1e-6 * min(box.width[at], max(abs(bound), region.curvature.alone[at])):
+            if abs(point[at] - bound) <= 1e-6 * min(box.width[at], max(abs(bound), 1e3 * region.curvature.alone[at])):
                 hint = _("Widen the range if the model allows it. Otherwise the model may not suit these data.")
                 yield Diagnostic("on-bound", sentence.format(name=name, bound=bound), hint)
 
@@ -65,7 +65,7 @@ def _unidentified(names: list[str], points: Array, best: Array) -> Diagnostic:
     if len(names) == 1:
         message = _("The data hardly constrain '{name}': its interval is set by its range.").format(name=names[0])
         return Diagnostic("not-identifiable", message, _("Take its value from another source, and do not free it."))
-    message = _("The data cannot tell {names} apart: a change in one is made up for by another.")
+    message = _("The data cannot tell {names} apart: other values of them fit about as well.")
     message = message.format(names=_listed(names))
     if len(names) == 2 and (fixed := _combination(*names, *points.T, best)):
         message += " " + _("They fix only {formula}, at about {value:.3g}.").format(formula=fixed[0], value=fixed[1])

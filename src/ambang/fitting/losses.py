@@ -103,7 +103,7 @@ class Percentages(Loss):
         return weight * (mean - data), weight
 
     def variance(self, mean: Array, sizes: Array, value: float) -> Array:
-        return 2 * np.square((value + RESOLUTION) * self.data)
+        return np.broadcast_to(2 * np.square((value + RESOLUTION) * self.data), mean.shape)
 
     def draw(self, mean: Array, sizes: Array, value: float, inflation: Array, random: np.random.Generator) -> Array:
         return np.asarray(mean * np.exp(random.laplace(0, min(value, 2) * np.sqrt(inflation), mean.shape)))

@@ -41,6 +41,7 @@ def multistart(problem: Problem, random: np.random.Generator, progress: Callable
         hops = [_promising(problem.score(_hops(problem, joined(found), count // 4, random)), 8)] if found else []
         if not len(starts) and not found:
             continue
+        problem.record(np.append(starts.value, np.inf))
         ends = descend(problem, joined([starts, *hops]), iterations=60, tolerance=1e-5, racing=True)
         found += [ends, finish(problem, ends.best(2))]
         fresh.append(ends[: len(starts)])

@@ -22,9 +22,8 @@ from ambang.model.model import Model
 from ambang.solver.tape import Array
 
 MOST_PASSES = 5
-NUDGE = 1e-9
-ENDLESS = 1e5
-"""Next to a point without an R0, such as gamma = 0, this many times the estimate counts as no limit."""
+NUDGES = (1e-12, 1e-6)
+"""Next to a point without an R0, such as gamma = 0, its values at these two distances show what it tends to."""
 
 
 def reproduction_estimate(
@@ -32,10 +31,9 @@ def reproduction_estimate(
 ) -> Estimate | None:
     """`None` if the model has no R0 at the estimates, which are `point`."""
     surface = _Surface(model, region, ends, heartbeat)
-    best = region.best.x[0]
-    if math.isnan(value := surface.exact(point)) or math.isnan(surface.exact(best)):
+    if math.isnan(value := surface.limit(point)):
         return None
-    known = [best, *(end.point for pair in ends for end in pair)]
+    known = [region.best.x[0], *(end.point for pair in ends for end in pair)]
     return Estimate(value, surface.extreme(known, -1), surface.extreme(known, 1))
 
 
@@ -58,7 +56,7 @@ class _Surface:
         self._logged = self._lower > 0
         self._known: dict[bytes, float] = {}
 
-    def exact(self, point: Array) -> float:
+    def _exact(self, point: Array) -> float:
         if (key := point.tobytes()) not in self._known:
             self._heartbeat()
             try:
@@ -68,26 +66,26 @@ class _Surface:
         return self._known[key]
 
     def extreme(self, points: Sequence[Array], sign: int) -> float:
-        centre = self.exact(self._region.best.x[0])
-        point = max(points, key=lambda point: np.nan_to_num(sign * self._limit(point), nan=-np.inf, posinf=np.inf))
+        centre = self.limit(self._region.best.x[0])
+        point = max(points, key=lambda point: np.nan_to_num(sign * self.limit(point), nan=-np.inf, posinf=np.inf))
         for _pass in range(MOST_PASSES):
-            value = self._limit(point)
+            value = self.limit(point)
             if not 0 < value < math.inf or not (slopes := sign * self._slopes(point)).any():
                 break
             further = self._climb(slopes)
-            gain = sign * (self._limit(further) - value)
+            gain = sign * (self.limit(further) - value)
             point = further if gain > 0 else point
-            if not gain > 1e-3 * abs(value - centre):
+            if not gain > 1e-3 * min(abs(value - centre), value):
                 break
-        return self._limit(point)
+        return self.limit(point)
 
-    def _limit(self, point: Array) -> float:
+    def limit(self, point: Array) -> float:
         """R0, or what it tends to at a point where it has no value."""
-        if not math.isnan(value := self.exact(point)):
+        if not math.isnan(value := self._exact(point)):
             return value
-        best = self._region.best.x[0]
-        near, centre = self.exact(point + NUDGE * (best - point)), self.exact(best)
-        return math.inf if near > ENDLESS * centre else 0.0 if near < centre / ENDLESS else near
+        inwards = (self._lower + self._upper) / 2 - point
+        near, far = (self._exact(point + nudge * inwards) for nudge in NUDGES)
+        return math.inf if near > 10 * far else 0.0 if near < far / 10 else near
 
     def _coordinates(self, x: Array) -> Array:
         return np.where(self._logged, np.log(np.maximum(x, 1e-300)), x)
@@ -98,7 +96,7 @@ class _Surface:
         steps = 1e-4 * span * np.where(2 * point < self._lower + self._upper, 1, -1)
         probed = point + np.diag(steps)
         with np.errstate(all="ignore"):
-            rises = np.log(np.array([self._limit(each) for each in probed]) / self._limit(point))
+            rises = np.log(np.array([self.limit(each) for each in probed]) / self.limit(point))
             slopes = rises / (self._coordinates(probed.diagonal()) - self._coordinates(point))
         return np.where(np.isfinite(slopes), slopes, 0.0)
 

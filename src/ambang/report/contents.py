@@ -52,6 +52,7 @@ def report_parts() -> Mapping[str, Part]:
     """All parts of a written report. Those that compute more than the analysis are imported only here."""
     from ambang.report.sections.claims import claims
     from ambang.report.sections.diagrams import diagrams
+    from ambang.report.sections.fit import fit
     from ambang.report.sections.optimal_control import optimal_control
     from ambang.report.sections.phase_portrait import phase_portrait
     from ambang.report.sections.proofs import proof_parts
@@ -66,6 +67,7 @@ def report_parts() -> Mapping[str, Part]:
         "simulation": simulation,
         "phase-portrait": phase_portrait,
         "scenarios": scenarios,
+        "fit": fit,
         "strategies": optimal_control,
     }
     return {name: parts[name] for name in (*CHAPTER, *parts) if name in parts}

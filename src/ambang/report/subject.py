@@ -17,6 +17,7 @@ from ambang.report.mathematics.spelling import split
 from ambang.report.mathematics.typesetting import typeset
 
 if TYPE_CHECKING:
+    from ambang.fitting.results import Fit
     from ambang.report.runs import Runs
     from ambang.strategy.comparison.results import Comparison
     from ambang.strategy.control.results import OptimalControl
@@ -34,6 +35,7 @@ class Subject:
     analysis: Analysis
     full: bool = True
     until: float | None = None
+    fit: "Fit | None" = None
     comparison: "Comparison | None" = None
     optimum: "OptimalControl | None" = None
 

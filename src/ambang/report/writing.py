@@ -14,6 +14,7 @@ from ambang.report.paper.libraries import check_installed
 from ambang.report.selection import chosen
 
 if TYPE_CHECKING:
+    from ambang.fitting.results import Fit
     from ambang.model.model import Model
     from ambang.strategy.comparison.results import Comparison
     from ambang.strategy.control.results import OptimalControl
@@ -46,6 +47,7 @@ def write_report(
     *,
     until: float | None = None,
     sections: str | Iterable[str] | None = None,
+    fit: "Fit | None" = None,
     comparison: "Comparison | None" = None,
     optimum: "OptimalControl | None" = None,
 ) -> WrittenReport:
@@ -53,6 +55,7 @@ def write_report(
 
     `sections` names the parts to write, by default all.
     `comparison` and `optimum` are results of `compare` and `optimize` for the same model, to be shown in it.
+    With a `fit`, the report shows it, and is about the fitted model in place of `model`.
     An earlier file at `path` stays whole if anything fails.
     """
     target = check_target(path, tuple(FORMATS))
@@ -66,7 +69,9 @@ def write_report(
     until = None if until is None else positive("until", until)
     parts = report_parts()
     wanted = None if sections is None else chosen(sections, parts)
-    subject = Subject(analyze(model), until=until, comparison=comparison, optimum=optimum)
+    model = fit.model if fit else model
+    subject = Subject(analyze(model), until=until, fit=fit, comparison=comparison, optimum=optimum)
     document = compose(subject, selected(subject, parts, wanted) if wanted else parts, source(model))
     write_together(import_module(f"ambang.report.{FORMATS[target.suffix.lower()]}").files(document, target))
-    return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))
+    warnings = (*subject.analysis.warnings, *subject.runs.notes)
+    return WrittenReport(target, (*warnings, *(each for each in (fit.warnings if fit else ()) if each not in warnings)))
