@@ -68,7 +68,9 @@ def _unopened(name: str, error: OSError | ValueError) -> InputError:
     path = Path(name)
     try:
         # Notepad adds .txt to a name that already has a suffix.
-        files = [file.name for file in path.parent.iterdir() if file.name.lower().endswith((".epi", ".txt", ".xml", ".sbml"))]
+        files = [
+            file.name for file in path.parent.iterdir() if file.name.lower().endswith((".epi", ".txt", ".xml", ".sbml"))
+        ]
     except (OSError, ValueError):
         files = []
     hint = _("The examples are: {names}.").format(names=", ".join(examples()))

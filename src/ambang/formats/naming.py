@@ -7,6 +7,7 @@ from dataclasses import replace
 from ambang.model import notation
 from ambang.model.formula import Formula, initial_name
 from ambang.model.model import Assignment, Event, Flow, Model
+from ambang.model.translation import _
 
 
 class Names:
@@ -36,6 +37,10 @@ def plain_name(name: str, longest: int) -> str:
     """`name` with a letter first and no run of underscores."""
     name = re.sub(r"_+", "_", name)[:longest].strip("_")
     return name if name[:1].isalpha() else f"x{name}"
+
+
+def legend(changes: Mapping[str, str]) -> list[str]:
+    return [_("{new} stands for {old}").format(new=new, old=old) for old, new in changes.items()]
 
 
 def rewritten(model: Model, change: Callable[[notation.Node], notation.Node]) -> Model:

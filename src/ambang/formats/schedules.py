@@ -7,10 +7,12 @@ from dataclasses import replace
 import sympy
 
 from ambang.model import notation
+from ambang.model.diagnostics import ModelError
 from ambang.model.evaluation import FLOATS, Evaluator
-from ambang.model.formula import TIME, Formula, arrange, initial_name
+from ambang.model.formula import TIME, Formula, arrange, initial_name, to_condition
 from ambang.model.model import Assignment, Event, Model
 from ambang.model.notation import Call, Comparison, Name, Node
+from ambang.model.translation import _
 from ambang.model.usage import reached
 
 
@@ -46,15 +48,29 @@ def new_values(event: Event) -> dict[str, Node]:
 
 def with_crossings(model: Model) -> Model:
     """`when x == c` as a crossing from each side, since no step of another solver lands on it."""
+    jumping = {sympy.Symbol(name) for event in model.events for name in new_values(event)}
     events: list[Event] = []
     for event in model.events:
-        tree = event.condition.tree if event.condition else None
-        if event.condition and isinstance(tree, Comparison) and tree.operators == ("==",):
-            if any(name == "t" or name in model.equations for name in changes_with(model, event.condition)):
-                events += [replace(event, condition=Formula(Comparison(tree.operands, (s,)))) for s in (">=", "<=")]
-                continue
-        events.append(event)
+        if not event.condition or not (gaps := _moving_equalities(model, event.condition)):
+            events.append(event)
+            continue
+        tree = event.condition.tree
+        alone = isinstance(tree, Comparison) and tree.operators == ("==",)
+        if not alone or gaps[0].has(sympy.Mod, sympy.floor, sympy.Piecewise, *jumping):
+            message = _("Another solver would miss this event, which waits for two values to be exactly equal.")
+            hint = _("Write it with '>=' or '<=', or with 'at' or 'every'.")
+            raise ModelError(event.condition.diagnose("cannot-export", message, hint))
+        sides = notation.children(tree)
+        events += [replace(event, condition=Formula(Comparison(sides, (sign,)))) for sign in (">=", "<=")]
     return replace(model, events=tuple(events))
+
+
+def _moving_equalities(model: Model, condition: Formula) -> list[sympy.Expr]:
+    """The difference of the two sides of each `==` that can hold for just an instant."""
+    moving = [TIME, *(sympy.Symbol(name) for name, rate in model.rates.items() if rate != 0)]
+    gaps = [equal.lhs - equal.rhs for equal in model.expand(to_condition(condition.tree)).atoms(sympy.Eq)]
+    steps = (sympy.floor, sympy.Piecewise)
+    return [gap for gap in gaps if gap.xreplace({step: sympy.Dummy() for step in gap.atoms(*steps)}).has(*moving)]
 
 
 def start_values(model: Model) -> dict[str, Node]:

@@ -97,6 +97,9 @@ def _effective(system: System, values: Mapping[sympy.Symbol, sympy.Expr]) -> tup
 def _real_changes(
     model: Model, event: Event, values: Mapping[sympy.Symbol, sympy.Expr]
 ) -> Iterator[tuple[str, sympy.Expr]]:
+    # A trigger such as `(lockdown == 1)*(t > 30)` can be switched off by a parameter.
+    if condition(model, event).xreplace(values) in (False, sympy.false):
+        return
     for name, value in changes(model, event).items():
         if sympy.expand(sympy.S((value - sympy.Symbol(name)).xreplace(values))) != 0:
             yield name, value

@@ -129,7 +129,7 @@ def _extend(parameter: Parameter, setting: Setting, value: Formula | None, reade
 
 
 def _compartment(token: Token, model: Model, reader: FormulaReader) -> str:
-    if key(token.text) not in reader.names.compartments:
+    if key(token.text) not in reader.names.compartments or reader.names.name(token.text) not in model.equations:
         message = _("'{name}' is not a compartment: it has no equation or flow.").format(name=token.typed)
         raise refuse("unknown-name", message, suggest(token.text, model.compartments), token)
     return reader.names.name(token.text)

@@ -1,5 +1,6 @@
 """The passes that turn text into a Model, and that read later text in a model's names."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,12 +12,13 @@ from ambang.formats.epi.juxtaposition import Habits
 from ambang.formats.epi.numerals import decimal_marks, read_numbers, separate_lists
 from ambang.formats.epi.rows import MAX_TOKENS, read_rows
 from ambang.formats.epi.scanner import scan
+from ambang.formats.epi.spelling import NAME
 from ambang.formats.epi.statements import classify, read_setting, read_target
 from ambang.formats.epi.tokens import Token, split
 from ambang.formats.epi.vocabulary import Vocabulary
 from ambang.model import notation
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError
-from ambang.model.formula import Formula
+from ambang.model.formula import Formula, initial_name
 from ambang.model.limits import check_expressions, check_limits, check_scenarios
 from ambang.model.model import Model
 from ambang.model.translation import _
@@ -67,6 +69,8 @@ def read_formula(text: str, model: Model, *, extra: tuple[str, ...] = (), line: 
 
 def resolve_name(text: str, model: Model) -> str:
     """The model's spelling of a parameter, definition, compartment or initial value such as `S(0)`."""
+    if (name := text.strip()) in model.equations or _is_settable(name, model):
+        return name
     with _outside_file():
         tokens, names = _tokens(text, model), Vocabulary.of(model)
         initial = read_target(tokens) == ("0",)
@@ -81,6 +85,10 @@ def apply_settings(model: Model, settings: Iterable[str]) -> Model:
     with _outside_file():
         reader = FormulaReader(Vocabulary.of(model), None, [])
         for text in settings:
+            name, _sign, value = map(str.strip, text.partition("="))
+            if _is_settable(name, model) and not re.fullmatch(NAME, name.removesuffix("(0)")):
+                values[name] = read_formula(value, model)  # An SBML id such as `_k__1`, which is no word here.
+                continue
             for part in filter(None, split(_tokens(text, model), ("SEMICOLON", "COMMA"))):
                 if not any(token.type == "EQUALS" for token in part):
                     message = _("'{text}' is not of the form NAME=VALUE.").format(text=text[:60])
@@ -89,6 +97,10 @@ def apply_settings(model: Model, settings: Iterable[str]) -> Model:
                     )
                 values.update(read_change(setting, model, reader) for setting in read_setting(part))
     return model.with_values(values) if values else model
+
+
+def _is_settable(name: str, model: Model) -> bool:
+    return name in model.parameters or name in model.definitions or name in map(initial_name, model.equations)
 
 
 def _tokens(text: str, model: Model, line: int | None = None) -> list[Token]:

@@ -1,13 +1,11 @@
 """Model text for a model whose names did not come from the model language."""
 
 import re
-from dataclasses import replace
 
 from ambang.formats.epi.spelling import FUNCTIONS, NAME, flat_derivative, function_name, key
 from ambang.formats.epi.writer import write_model
-from ambang.formats.naming import Names, own_names, plain_name, renamed
+from ambang.formats.naming import Names, legend, own_names, plain_name, renamed
 from ambang.model.model import Model
-from ambang.model.translation import _
 
 _RESERVED = ("t", "pi", "ln", "in", "from", "at", "every", "when", "scenario", *FUNCTIONS)
 _LONGEST = 90
@@ -15,13 +13,13 @@ _LONGEST = 90
 
 def write_respelled(model: Model) -> str:
     """The model as text. A name that would not read back as itself gets another, and a comment says so."""
-    changes = _changes(model)
-    notes = (_("{new} stands for {old}").format(new=new, old=old) for old, new in changes.items())
-    heading = "".join(f"# {note}\n" for note in notes) + "\n" * bool(changes)
-    return heading + write_model(replace(renamed(model, changes), text=""))
+    changes = respellings(model)
+    heading = "".join(f"# {note}\n" for note in legend(changes)) + "\n" * bool(changes)
+    return heading + write_model(renamed(model, changes))
 
 
-def _changes(model: Model) -> dict[str, str]:
+def respellings(model: Model) -> dict[str, str]:
+    """A new name for each that is reserved, is no word of the language, or counts as the same as an earlier one."""
     names, awkward = Names(_RESERVED, key), []
     for name in own_names(model):
         if _is_plain(name) and names.is_free(name):

@@ -24,6 +24,8 @@ class Vocabulary:
     """For a definition written `f(S, I) = …`, what stands in its brackets."""
     shown: dict[str, str] = field(default_factory=dict)
     """The ASCII form of each name's first spelling."""
+    exact: set[str] = field(default_factory=set)
+    """A finished model's names. Those from SBML may share a key, as `k_1` and `k1` do."""
 
     @classmethod
     def of(cls, model: Model, extra: tuple[str, ...] = ()) -> "Vocabulary":
@@ -31,6 +33,7 @@ class Vocabulary:
         for name in (*model.compartments, *model.parameters, *model.definitions, *extra):
             names.declare(name)
             names.name(name)
+            names.exact.add(name)
         return names
 
     def declare(self, word: str) -> None:
@@ -38,6 +41,8 @@ class Vocabulary:
 
     def name(self, word: str) -> str:
         """The name under which results show a word. A `pi` of the model's own is `pi_`, apart from the constant."""
+        if (word := ascii_form(word)) in self.exact:
+            return word
         if key(word) in ("pi", "t"):
             return "pi_" if key(word) == "pi" and "pi" in self.declared else key(word)
         return self.shown.setdefault(key(word), ascii_form(word))

@@ -87,7 +87,7 @@ def _with_running(model: Model, running: dict[str, tuple[str, str, str]]) -> Mod
         return model
     current = {name: Name(names[0]) for name, names in running.items()}
     model = rewritten(model, lambda tree: notation.replaced(tree, current.get))
-    definitions, parameters = dict(model.definitions), {}
+    definitions, parameters = dict(model.definitions), dict[str, Parameter]()
     for name, (now, new, changed) in running.items():
         definitions[now] = Formula(Call("if", (Comparison((Name(changed), ZERO), (">",)), Name(new), Name(name))))
         parameters |= {new: Parameter(Formula(ZERO)), changed: Parameter(Formula(ZERO))}
@@ -98,7 +98,9 @@ def _with_running(model: Model, running: dict[str, tuple[str, str, str]]) -> Mod
         return [Assignment(running[old.name][1], old.value), Assignment(running[old.name][2], Formula(ONE))]
 
     events = (
-        replace(event, actions=tuple(new for old in event.actions if isinstance(old, Assignment) for new in actions(old)))
+        replace(
+            event, actions=tuple(new for old in event.actions if isinstance(old, Assignment) for new in actions(old))
+        )
         for event in model.events
     )
     return replace(model, definitions=definitions, parameters=parameters, events=tuple(events))

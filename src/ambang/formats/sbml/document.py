@@ -1,5 +1,6 @@
 """SBML text as a libSBML document that has only supported parts."""
 
+from importlib import import_module
 from typing import Any
 
 from ambang.formats.sbml.refusals import invalid, unsupported
@@ -8,23 +9,18 @@ from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import TimeUnit
 from ambang.model.translation import _
 
-_SECONDS: dict[TimeUnit, float] = {"day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
+SECONDS: dict[TimeUnit, float] = {"day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
 _HARMLESS = (range(10307, 10314), range(10401, 10405), range(10501, 10600), range(10701, 10806))
 """libSBML's codes for faults in metadata, annotations, units and notes, none of which enters the equations."""
 
 
-def seconds_in(unit: TimeUnit) -> float:
-    return _SECONDS[unit]
-
-
 def library() -> Any:
     try:
-        import libsbml
+        return import_module("libsbml")
     except ImportError:
         message = _("Reading SBML needs the package python-libsbml, which is not installed.")
         hint = _("Install it with: {command}").format(command='pip install "ambang[sbml]"')
         raise InputError(Diagnostic("missing-extra", message, hint)) from None
-    return libsbml
 
 
 def open_document(text: str) -> Any:
@@ -64,7 +60,7 @@ def time_unit(model: Any, warnings: list[Diagnostic]) -> TimeUnit:
     if definition is not None and definition.getNumUnits() == 1:
         unit = definition.getUnit(0)
         seconds = unit.getMultiplier() * 10.0 ** max(-99, min(unit.getScale(), 99)) if unit.isSecond() else 0
-        for known, length in _SECONDS.items():
+        for known, length in SECONDS.items():
             if abs(seconds / length - 1) < 0.02:
                 return known
     if definition is not None or name == "second":

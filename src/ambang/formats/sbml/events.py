@@ -13,8 +13,8 @@ from ambang.formats.schedules import assigned_parameters, fixed_value
 from ambang.model import notation
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.formula import Formula
-from ambang.model.model import Assignment, Event, Model
-from ambang.model.notation import ONE, ZERO, Comparison, Name, Node, Product, Sum
+from ambang.model.model import Assignment, Event, Flow, Model
+from ambang.model.notation import ONE, ZERO, Comparison, Name, Negative, Node, Number, Product, Sum
 from ambang.model.translation import _
 from ambang.model.usage import names_in, reached, working_formulas
 
@@ -55,6 +55,7 @@ def schedule(model: Model, network: Network) -> Model:
     pairs = _merged([pair for pair in pairs if pair[0].actions])
     network.warnings += _doubts(model, pairs)
     events = tuple(one for event, trigger in pairs for one in (*_at_start(event, trigger), event))
+    events = tuple(replace(event, actions=_as_pulses(model, event)) for event in events)
     model = replace(model, events=events)
     needed = {*names_in([*working_formulas(model), *model.definitions.values()]), *assigned_parameters(model)}
     spent = set(counted) - needed - set(model.outputs.values())
@@ -87,6 +88,8 @@ def _timed(model: Model, event: Event, trigger: Trigger) -> Event:
             pass
         case Comparison((time, Name("t")), ("<" | "<=" | "==" as sign,)):
             pass
+        case Number(value):
+            return Event(event.actions if value and trigger.armed else (), Formula(ZERO), line=event.line)
         case _:
             return event
     timed = _recurring(model, event, time) or replace(event, start=Formula(time, event.line), condition=None)
@@ -105,7 +108,8 @@ def _recurring(model: Model, event: Event, time: Node) -> Event | None:
         increase = _without(step.value.tree, Sum, counter)
         if increase is None or step.name not in model.values:
             continue
-        start, period = (counter, increase) if time == counter else (None, None)
+        start: Node | None = counter if time == counter else None
+        period: Node | None = increase
         if increase == ONE and model.values[step.name] == 0:
             for term in time.terms if isinstance(time, Sum) else (time,):
                 if (factor := _without(term, Product, counter)) is not None:
@@ -176,3 +180,20 @@ def _at_start(event: Event, trigger: Trigger) -> Iterator[Event]:
             if isinstance(one, Assignment)
         )
         yield Event(tuple(actions), Formula(ZERO, event.line), line=event.line)
+
+
+def _as_pulses(model: Model, event: Event) -> tuple[Flow | Assignment, ...]:
+    """`S = S - x; R = R + x` as `S -> R: x`, which is how the analysis knows a dose."""
+    actions: list[Flow | Assignment] = list(event.actions)
+    steps = {
+        one.name: (one, step)
+        for one in event.actions
+        if isinstance(one, Assignment) and one.name in model.equations
+        if (step := _without(one.value.tree, Sum, Name(one.name))) is not None
+    }
+    for source, (loss, step) in steps.items():
+        for destination, (gain, amount) in steps.items():
+            if step == Negative(amount) and loss in actions and gain in actions:
+                actions[actions.index(loss)] = Flow(source, destination, replace(loss.value, tree=amount))
+                actions.remove(gain)
+    return tuple(actions)

@@ -34,13 +34,13 @@ exp, log, sqrt, sin, cos, tanh, floor = map(_call, ("exp", "log", "sqrt", "sin",
 
 def truth(node: Node) -> Node:
     """1 or 0, since SBML lets any number stand as a condition."""
-    return node if _is_truth(node) else Comparison((node, ZERO), ("!=",))
+    return node if is_truth(node) else Comparison((node, ZERO), ("!=",))
 
 
-def _is_truth(node: Node) -> bool:
+def is_truth(node: Node) -> bool:
     match node:
         case Product(parts) | Call("max", parts):
-            return all(map(_is_truth, parts))
+            return all(map(is_truth, parts))
     return isinstance(node, Comparison) or node in (ZERO, ONE)
 
 

@@ -90,7 +90,7 @@ def _add(network: Network, element: Any, value: Node | None) -> None:
         name = network.names.fresh(f"{id_}_")
         message = _("'{old}' has its own meaning in Ambang, so formulas and options call that id '{new}'.")
         network.warnings.append(Diagnostic("renamed", message.format(old=id_, new=name), None, line))
-    quantity = Quantity(line, value and Formula(value, line), description=description(element))
+    quantity = Quantity(line, Formula(value, line) if value else None, description=description(element))
     quantity.optional = kind not in ("species", "parameter")
     quantity.alias = kind == "parameter" and element.getName().startswith("Initial for ")
     network.quantities[name], network.scope[id_] = quantity, Name(name)
@@ -113,7 +113,7 @@ def _set_start(network: Network, model: Any, species: Any) -> None:
     elif species.isSetInitialConcentration() and (value := finite(species.getInitialConcentration())):
         size = network.scope[species.getCompartment()]
         value = value if volume == size or value == notation.ZERO else notation.multiply(value, size)
-    network.quantities[network.species[species.getId()]].start = value and Formula(value, species.getLine())
+    network.quantities[network.species[species.getId()]].start = Formula(value, species.getLine()) if value else None
 
 
 def undeclared(id_: str, element: Any) -> Exception:

@@ -59,8 +59,8 @@ def _law(network: Network, reaction: Any, reader: MathReader, shared: Counter[st
     for local in _locals(reaction):
         id_, value = local.getId(), finite(local.getValue()) if local.isSetValue() else None
         wanted = id_ if shared[id_] == 1 and network.names.is_free(id_) else f"{id_}_{reaction.getId()}"
-        quantity = Quantity(local.getLine(), value and Formula(value, local.getLine()), description=description(local))
-        own[id_] = Name(network.add(wanted, quantity))
+        start = Formula(value, local.getLine()) if value else None
+        own[id_] = Name(network.add(wanted, Quantity(local.getLine(), start, description=description(local))))
     formula = Formula(reader.read(law, ChainMap(own, network.scope)), law.getLine())
     # A reaction's id stands for its rate.
     network.quantities[notation.names(network.scope[reaction.getId()])[0]].rule = formula
@@ -96,7 +96,9 @@ def _coefficient(network: Network, reference: Any, reader: MathReader) -> Node:
 
 def _net(parts: list[Node]) -> Node:
     numbers = [part.value for part in parts if isinstance(part, Number)]
-    numbers += [-part.operand.value for part in parts if isinstance(part, Negative) and isinstance(part.operand, Number)]
+    numbers += [
+        -part.operand.value for part in parts if isinstance(part, Negative) and isinstance(part.operand, Number)
+    ]
     return notation.number(sum(numbers)) if len(numbers) == len(parts) else notation.add(*parts)
 
 
@@ -133,7 +135,9 @@ def _sources(network: Network, name: str) -> set[str]:
 def _check_rate_rule(network: Network, name: str, volume: str) -> None:
     for trigger in network.triggers:
         if _sources(network, volume) & trigger.changes.keys():
-            message = _("An event changes the volume of '{name}', a concentration with a rate rule; this is not supported.")
+            message = _(
+                "An event changes the volume of '{name}', a concentration with a rate rule; this is not supported."
+            )
             raise unsupported(message.format(name=name), trigger.line, _("Give the species only substance units."))
 
 

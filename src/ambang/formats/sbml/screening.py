@@ -35,7 +35,7 @@ def decode_xml(data: bytes) -> str:
         with suppress(LookupError, ValueError):
             if is_xml(text := data.decode(declared[1].decode("ascii"))):
                 return text
-    return decode(data)
+    return decode(data) if b"\0" in data else data.decode("cp1252", "replace")
 
 
 def too_long() -> ModelError:
