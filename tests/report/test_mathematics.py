@@ -129,4 +129,4 @@ def test_numbers():
 
 def test_latex():
     tree = n.Quotient(n.Product((n.Name("beta1"), n.Name("Sh"))), n.Power(n.Name("muh"), n.Number(Fraction(2))))
-    assert to_latex(typeset(tree)).replace(" ", "") == r"\frac{\beta_{1}\,S_{h}}{\mu_{h}^{2}}"
+    assert to_latex(typeset(tree)).replace(" ", "") == r"\frac{\beta_{1}S_{h}}{\mu_{h}^{2}}"

@@ -3,13 +3,13 @@ import io
 import json
 import os
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 from fontTools.ttLib import TTFont
+from report.programs import needs
 
 import ambang
 from ambang.report import document as tree
@@ -104,11 +104,11 @@ def test_markup_stays_text_everywhere(tmp_path):
     assert ambang.simulate(model, 5).plot()._repr_png_().startswith(b"\x89PNG")
 
 
-def test_without_values_there_are_formulas_and_no_figures(tmp_path):
+def test_without_values_there_are_formulas_and_no_curves(tmp_path):
     page = report(ambang.parse(SIR), tmp_path)
     tags = {tag for tag, _ in page.elements}
     assert "mfrac" in tags
-    assert "img" not in tags
+    assert len(page.values("src")) == 1  # the flow diagram
     assert "give values for" in page.text
 
 
@@ -196,7 +196,6 @@ MEASURE = """<script>onload = () => document.fonts.ready.then(() => {
 })</script><style>body .ambang { width: 170mm; font-size: 11pt } .ambang .lines { font-size: 1em }</style>"""
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_no_formula_is_wider_than_a_printed_page(tmp_path):
     losses = " + ".join(f"gamma{at}*omega{at}" for at in range(25))
     text = SIR.replace("(gamma + mu)", f"(gamma + mu + sqrt({losses})/(1 + {losses}))")
@@ -206,6 +205,6 @@ def test_no_formula_is_wider_than_a_printed_page(tmp_path):
     flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-quic"]
     flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = ["chromium", *flags, "--virtual-time-budget=3000", "--dump-dom", page.as_uri()]
+    command = [needs("chromium"), *flags, "--virtual-time-budget=3000", "--dump-dom", page.as_uri()]
     shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
     assert json.loads(re.search(r"OVER(\[.*\])END", shown)[1]) == []

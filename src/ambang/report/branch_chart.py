@@ -22,7 +22,7 @@ def branch_chart(diagram: BifurcationDiagram) -> Chart:
     across = _across(diagram)
     panels = [_branches(diagram, name, across) for name in drawn(diagram)]
     panels += _reproduction(diagram, across)
-    return Chart(tuple(panels), height={1: 3.3, 2: 2.3, 3: 1.9}.get(len(panels), 1.5), shared_legend=True)
+    return Chart(tuple(panels), height={1: 3.0, 2: 1.7, 3: 1.6}.get(len(panels), 1.5), shared_legend=True)
 
 
 def drawn(diagram: BifurcationDiagram) -> list[str]:

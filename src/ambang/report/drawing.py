@@ -163,11 +163,11 @@ def _layer(axes: Axes, layer: Layer) -> None:
             dashes = _DASHES[style % len(_DASHES)] if style else ()
             width = 0.8 if style is None else 1.5
             axes.plot(*_thinned(x, y), color=_colour(style), dashes=dashes, linewidth=width, label=_label(label))
-        case Point(x, y, mark, label):
+        case Point(across, up, mark, label):
             marker, fill = _MARKS[mark]
             size = 4 if mark == "start" else 7
             filling: dict[str, Any] = {"mfc": "white"} if fill == "none" else {"fillstyle": fill, "mfcalt": "white"}
-            axes.plot(x, y, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
+            axes.plot(across, up, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
         case Dots(x, y, label, hollow):
             size, face = 4 if len(x) < 80 else 2, "white" if hollow else _INK
             axes.plot(x, y, "o", color=_INK, mfc=face, ms=size, mew=0.7, zorder=4, clip_on=False, label=_label(label))

@@ -80,6 +80,12 @@ WORKS = {
         "Runge-Kutta methods in optimal control and the transformed adjoint system",
         "Numerische Mathematik 87, 247–282",
     ),
+    "prcc": Work(
+        ("Marino, S.", "Hogue, I. B.", "Ray, C. J.", "Kirschner, D. E."),
+        2008,
+        "A methodology for performing global uncertainty and sensitivity analysis in systems biology",
+        "Journal of Theoretical Biology 254, 178–196",
+    ),
     "routh": Work(("Routh, E. J.",), 1877, "A Treatise on the Stability of a Given State of Motion", "Macmillan"),
     "periodic": Work(
         ("Wang, W.", "Zhao, X.-Q."),

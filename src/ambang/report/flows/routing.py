@@ -27,7 +27,8 @@ class Canvas:
     def connect(self, source: str, target: str, shift: float = 0.0) -> Path:
         """`shift` moves a straight arrow to its left, to make room for one that comes back."""
         start, end = self.boxes[source], self.boxes[target]
-        best, lowest = (start.centre, end.centre), float("inf")
+        best: Path = (start.centre, end.centre)
+        lowest = float("inf")
         for way, extra in self._ways(start, end, shift):
             path = (start.leave(way[0], way[1]), *way[1:-1], end.leave(way[-1], way[-2]))
             cost = extra + 0.1 * length(path)
@@ -84,8 +85,8 @@ class Canvas:
         for rank, aside in enumerate((shift, shift + 0.3) if shift else (0, 0.65, -0.65)):
             yield (a + aside * left, b + aside * left), rank * 0.5
         if a.real != b.real and a.imag != b.imag:
-            for aside in (0, 0.6 + 0.6j, -0.6 - 0.6j):
-                p, q = a + aside, b + aside
+            for nudge in (0, 0.6 + 0.6j, -0.6 - 0.6j):
+                p, q = a + nudge, b + nudge
                 yield from (((p, corner, q), 1.5) for corner in (complex(p.real, q.imag), complex(q.real, p.imag)))
         inward = 0.8 if b.real > a.real else -0.8
         rows = {box.centre.imag for box in self.boxes.values()}

@@ -1,6 +1,5 @@
 """Boxes as MathML Core, which browsers typeset without scripts."""
 
-import unicodedata
 from html import escape
 
 from ambang.report.characters import printable
@@ -20,7 +19,7 @@ from ambang.report.mathematics.boxes import (
 )
 from ambang.report.mathematics.breaking import is_tall
 from ambang.report.mathematics.numbers import in_powers_of_ten, localised
-from ambang.report.mathematics.spelling import scripted, spaced, spell
+from ambang.report.mathematics.spelling import scripted, spaced, spell, styled
 
 _SPACES = {"relation": (0.28, 0.28), "binary": (0.22, 0.22), "comma": (0, 0.17), "times": (0.17, 0.17), "tight": (0, 0)}
 _GROUP = "\u2009"
@@ -38,7 +37,7 @@ def _element(box: Box) -> str:
             return _element(spell(name))
         case Letters(text, style):
             variant = ' mathvariant="normal"' if style == "upright" and len(text) == 1 else ""
-            return f"<mi{variant}>{escape(printable(_styled(text, style)))}</mi>"
+            return f"<mi{variant}>{escape(printable(styled(text, style)))}</mi>"
         case Numeral(text):
             return _element(in_powers_of_ten(box)) if "e" in text.lower() else f"<mn>{localised(text, _GROUP)}</mn>"
         case Sign():
@@ -79,14 +78,3 @@ def _script(box: Script) -> str:
     box = scripted(box)
     tag = "msubsup" if box.lower and box.upper else "msub" if box.lower else "msup"
     return f"<{tag}>{''.join(_element(part) for part in (box.base, box.lower, box.upper) if part)}</{tag}>"
-
-
-def _styled(text: str, style: str) -> str:
-    """MathML Core has no bold or script variants: it uses Unicode's mathematical alphabets."""
-    if style not in ("bold", "script"):
-        return text
-    letter = unicodedata.name(text).removeprefix("LATIN ").replace("LETTER ", "")
-    try:
-        return unicodedata.lookup(f"MATHEMATICAL {style.upper()} {letter}")
-    except KeyError:
-        return unicodedata.lookup(f"SCRIPT {letter}")

@@ -18,13 +18,12 @@ from ambang.report.mathematics.boxes import (
     Symbol,
 )
 from ambang.report.mathematics.numbers import in_powers_of_ten, localised
-from ambang.report.mathematics.spelling import scripted, spaced, spell
+from ambang.report.mathematics.spelling import scripted, spaced, spell, styled
 
 _STYLES = {
     "italic": "",
     "upright": '<m:sty m:val="p"/>',
     "bold": '<m:sty m:val="b"/>',
-    "script": '<m:scr m:val="script"/>',
     "text": "<m:nor/>",
 }
 _NOTHING = "\u200b"
@@ -42,6 +41,8 @@ def _element(box: Box) -> str:
     match box:
         case Symbol(name):
             return _element(spell(name))
+        case Letters(text, "script"):
+            return _run(styled(text, "script"), "upright")
         case Letters(text, style):
             return _run(text, "text" if style == "upright" and len(text) > 1 else style)
         case Numeral(text):

@@ -1,6 +1,7 @@
 """How a typed name is printed: `sigma1` as σ₁, `muh` and `mu_h` as μ with h below, `campaign` as a word."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -80,3 +81,14 @@ def _letters(text: str, longest: int = 1) -> Box:
     if len(text) > longest or text in "ΓΔΘΛΞΠΣΥΦΨΩ":
         return Letters(text, "upright")
     return row(*map(Letters, text))
+
+
+def styled(text: str, style: str) -> str:
+    """A bold or script letter from Unicode's mathematical alphabets, for formats that have no such styles."""
+    if style not in ("bold", "script"):
+        return text
+    letter = unicodedata.name(text).removeprefix("LATIN ").replace("LETTER ", "")
+    try:
+        return unicodedata.lookup(f"MATHEMATICAL {style.upper()} {letter}")
+    except KeyError:
+        return unicodedata.lookup(f"SCRIPT {letter}")

@@ -33,7 +33,7 @@ def to_typst(box: Box) -> str:
         case Symbol(name):
             return to_typst(spell(name))
         case Letters(text, style):
-            return _STYLES[style].format(_character(text) if len(text) == 1 else quoted(text))
+            return _STYLES[style].format(_character(text) if len(text) == 1 else _tight(text))
         case Numeral(text):
             return to_typst(in_powers_of_ten(box)) if "e" in text.lower() else _tight(localised(text, "\u2009"))
         case Sign():
@@ -53,7 +53,8 @@ def to_typst(box: Box) -> str:
         case Fence(inside, opening, closing):
             left, right = (_character(sign) if sign else "" for sign in (opening, closing))
             if is_tall(inside):
-                return f"lr({left} {to_typst(inside)} {right})"
+                padding = "thin" * isinstance(inside, Grid)
+                return f"lr({left} {padding} {to_typst(inside)} {padding} {right})"
             return f'class("opening", {left or quoted("")}) {to_typst(inside)} class("closing", {right or quoted("")})'
         case Grid(rows, ruled):
             body = "; ".join(", ".join(f"display({to_typst(cell)})" for cell in cells) for cells in rows)

@@ -27,13 +27,18 @@ def column_groups(table: Table, room: float) -> Iterator[dict[int, float]]:
             groups.append([0])
         groups[-1].append(at)
     for group in groups:
-        free = room - GUTTER * len(group)
+        free = room - GUTTER * len(group) - "".join(table.align[at] for at in group).count("rl")
         widths = {at: least[at] * min(1.0, free / sum(least[each] for each in group)) for at in group}
         for wanted in (body, most):
             wishes = {at: wanted[at] - widths[at] for at in group}
             for left, at in enumerate(sorted(group, key=wishes.__getitem__)):
                 widths[at] += max(0.0, min(wishes[at], (free - sum(widths.values())) / (len(group) - left)))
         yield widths
+
+
+def is_set_off(align: str, column: int) -> bool:
+    """A column set to the left, after one set to the right, gets one em more between them."""
+    return column > 0 and align[column - 1 : column + 1] == "rl"
 
 
 def _unbroken(cell: Text) -> float:

@@ -8,6 +8,7 @@ from ambang.report.document import Document, Listing
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.breaking import is_tall
 from ambang.report.mathematics.latex import to_latex
+from ambang.report.paper.columns import is_set_off
 from ambang.report.paper.figure_files import figure_files, figure_name
 from ambang.report.paper.latex_text import escaped, formula, typed
 from ambang.report.paper.pieces import (
@@ -65,7 +66,8 @@ def display_rows(display: Display, mathematics: Callable[[Box], str] = to_latex)
 def _piece(piece: Piece, path: Path) -> str:
     match piece:
         case Heading(level, text, target):
-            return f"\\{_SECTIONS[min(level, 3) - 1]}{'' if target else '*'}{{{_text(text)}}}{_label(target)}"
+            command = _SECTIONS[min(level, 3) - 1] + ("" if target else "*")
+            return "\\placefloats\n" * (level == 1) + f"\\{command}{{{_text(text)}}}{_label(target)}"
         case Prose(text, role):
             return _ROLES[role].format(_text(text))
         case Items(items):
@@ -101,22 +103,25 @@ def _display(display: Display) -> str:
 
 
 def _table(sheet: Sheet) -> str:
-    columns = "".join(f"{side.upper()}{{{width:.1f}em}}" for side, width in zip(sheet.align, sheet.widths, strict=True))
+    columns = "".join(
+        r"!{\quad}" * is_set_off(sheet.align, at) + f"{sheet.align[at].upper()}{{{width:.1f}em}}"
+        for at, width in enumerate(sheet.widths)
+    )
     header, *rows = (
         " & ".join(_text(cell, in_table=True) for cell in each) + " \\\\" for each in (sheet.header, *sheet.rows)
     )
     head = f"\\hline\n{header}\n\\hline"
     caption = _caption(sheet.caption, sheet.target) if sheet.target else ""
-    style, body = "\\small\\renewcommand{\\arraystretch}{1.2}", "\n".join(rows)
+    body = "\n".join(rows)
     if len(rows) <= 2 * _UNBROKEN:
         grid = _environment("tabular", f"{head}\n{body}\n\\hline", f"{{{columns}}}")
-        return _environment("table", f"\\centering\n{caption}\\smallskip\n{style}\n{grid}", "[!htbp]")
+        return _environment("table", f"\\centering\n{caption}\\smallskip\n\\small\n{grid}", "[!htbp]")
     first = f"{caption} \\\\\n" if caption else ""
     grid = _environment(
         "longtable", f"{first}{head}\n\\endfirsthead\n{head}\n\\endhead\n{body}\n\\hline", f"{{{columns}}}"
     )
     # A long table takes a number even when it has no caption.
-    return f"{{{style}\n{grid}}}" + "\\addtocounter{table}{-1}" * (not caption)
+    return f"{{\\small\n{grid}}}" + "\\addtocounter{table}{-1}" * (not caption)
 
 
 def _caption(caption: Spans, target: Target) -> str:

@@ -22,7 +22,7 @@ _SPECIAL = {sign: f"\\{sign}" for sign in "#%&_{}"} | {
     **dict(
         zip("–—‘’“”…\u00a0\u2009", ("--{}", "---{}", "`{}", "'", "``{}", "''{}", r"\ldots{}", "~", r"\,"), strict=True)
     ),
-    **{sign: f"\\{name}{{}}" for sign, name in zip("ßæÆœŒøØłŁı", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"], strict=True)},
+    **{entry[0]: f"\\{entry[1:]}{{}}" for entry in ("ßss", "æae", "ÆAE", "œoe", "ŒOE", "øo", "ØO", "łl", "ŁL", "ıi")},
     "°": r"$^\circ$",
     "\ufffd": "?",
 }
@@ -60,7 +60,7 @@ def _character(sign: str) -> str:
         return _SPECIAL.get(sign, sign)
     if (command := to_latex(Sign(sign))).isascii():
         return f"\\ensuremath{{{command.strip()}}}"
-    base, *marks = unicodedata.normalize("NFD", sign)
+    base, *marks = list(unicodedata.normalize("NFD", sign))
     if marks and base.isascii() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             base = f"\\{_ACCENTS[mark]}{{{base}}}"

@@ -129,7 +129,9 @@ class _Fitter:
                     yield Heading(level, self._spans(title), self._target(block) if block.numbered else None)
                     yield from self.blocks(inner, level + 1)
                 case tree.Paragraph(text, role) if text:
-                    yield Prose(self._spans(text), role, isinstance(following, tree.Equations | tree.Matrix))
+                    yield Prose(
+                        self._spans(text), role, isinstance(following, tree.Equations | tree.Matrix | tree.Listing)
+                    )
                 case tree.Bullets(items) if items:
                     yield Items(tuple(map(self._spans, items)))
                 case tree.Warnings(items) if items:

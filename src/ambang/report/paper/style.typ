@@ -40,9 +40,11 @@
     if title != none { block(sticky: true, below: 0.7em, title) }
     set text(size: 10pt)
     set par(justify: false)
+    let apart(at) = if at > 0 and sides.slice(at - 1, at + 1) == (right, left) { 1em } else { 0em }
     table(
-      columns: widths.map(width => (width + 1.2) * 1em), align: sides.map(side => side + horizon),
-      stroke: none, inset: (x: 0.55em, y: 0.42em),
+      columns: widths.enumerate().map(((at, width)) => (width + 1.2) * 1em + apart(at)),
+      align: sides.map(side => side + horizon), stroke: none,
+      inset: (at, row) => (left: 0.55em + apart(at), right: 0.55em, y: 0.42em),
       table.hline(stroke: 0.8pt), table.header(..header, table.hline(stroke: 0.4pt)),
       ..cells.map(cell => table.cell(breakable: false, cell)), table.hline(stroke: 0.8pt),
     )

@@ -16,9 +16,10 @@ from docx.shared import Twips
 from ambang.report.characters import printable
 from ambang.report.document import Document, Listing
 from ambang.report.mathematics import breaking
-from ambang.report.mathematics.boxes import row
+from ambang.report.mathematics.boxes import NEGATIVE, Box, Numeral, Sign, parts, row
+from ambang.report.mathematics.linear import to_line
 from ambang.report.mathematics.omml import to_omml
-from ambang.report.paper.columns import GUTTER
+from ambang.report.paper.columns import GUTTER, is_set_off
 from ambang.report.paper.pieces import (
     Display,
     Formula,
@@ -141,13 +142,14 @@ class _Writer:
 
 
 def _sheet(sheet: Sheet) -> str:
-    widths, rows = [round((width + GUTTER) * _EM) for width in sheet.widths], []
+    indents = [_EM * is_set_off(sheet.align, at) for at in range(len(sheet.align))]
+    widths = [round((width + GUTTER) * _EM) + indent for width, indent in zip(sheet.widths, indents, strict=True)]
+    places = [f'<w:ind w:left="{indent}"/>{_side(side)}' for indent, side in zip(indents, sheet.align, strict=True)]
+    rows = []
     for at, cells in enumerate((sheet.header, *sheet.rows)):
         keep = at < len(sheet.rows) and (not at or len(sheet.rows) <= 12)
-        pairs = zip(cells, sheet.align, strict=True)
-        paragraphs = [
-            _paragraph(_text(cell) + _run("\u200b"), "TableText", _side(side), keep=keep) for cell, side in pairs
-        ]
+        pairs = zip(cells, places, strict=True)
+        paragraphs = [_paragraph(_text(cell) + _run("\u200b"), "TableText", place, keep=keep) for cell, place in pairs]
         rows.append(_row(paragraphs, widths, heading=not at))
     return _table(widths, "".join(rows), f"<w:tblBorders>{_rule('top', 8)}{_rule('bottom', 8)}</w:tblBorders>")
 
@@ -199,10 +201,18 @@ def _span(span: Span) -> str:
             return _run(
                 text, '<w:rPr><w:rFonts w:ascii="Courier New" w:hAnsi="Courier New"/><w:sz w:val="20"/></w:rPr>'
             )
+        case Formula((box,)) if _is_decimal(box):
+            return _run(to_line(box))
         case Formula(stretches):
             return _run("\u200b").join(map(to_omml, stretches))
     number = _field(f"REF {_bookmark(span)} \\h", span.number)
     return _run(span.before.replace(" ", "\u00a0")) + number + _run(span.after)
+
+
+def _is_decimal(box: Box) -> bool:
+    """A number that stands alone is easier to edit as text."""
+    *signs, last = parts(box)
+    return isinstance(last, Numeral) and "e" not in last.text.lower() and signs in ([], [NEGATIVE], [Sign("+")])
 
 
 def _bookmark(target: Target) -> str:

@@ -16,7 +16,7 @@ TEXT_WIDTH = 9070
 _SERIF = "Times New Roman"
 # The size, and the space before and after, in points.
 _STYLES = {
-    "Normal": (12, 0, 6),
+    "Normal": (12, 5, 5),
     "Title": (20, 0, 6),
     "Subtitle": (11, 0, 14),
     "Heading 1": (14, 18, 6),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ambang.analysis.results import CentreManifold
+from ambang.analysis.results import CentreManifold, Quantity
 from ambang.model.translation import _
 from ambang.report.document import Block, Equations, Line, Paragraph, Section
 from ambang.report.mathematics.boxes import (
@@ -20,6 +20,8 @@ from ambang.report.mathematics.boxes import (
     joined,
     row,
 )
+from ambang.report.mathematics.latex import to_latex
+from ambang.report.mathematics.spelling import split
 from ambang.report.mathematics.typesetting import partial
 from ambang.report.subject import R0, Subject, entry, is_known
 from ambang.report.text import Citation, Text, say, text
@@ -46,10 +48,10 @@ def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> I
     if not centre.parameter:
         sentence = _("With all new infections multiplied by a factor {parameter}, {threshold} at")
     yield Paragraph(say(sentence, parameter=parameter, threshold=AT_THRESHOLD))
-    yield Equations((subject.stated(Script(parameter, upper=STAR), centre.at),))
+    yield Equations((subject.stated(_at_threshold(subject, centre, parameter), centre.at),))
     right, left = subject.letter("w", "W", "y"), subject.letter("v", "z", "u", "Z")
     vectors = [
-        subject.stated(Script(letter, Symbol(name)), part)
+        subject.stated(_component(subject, Script(letter, Symbol(name)), part), part)
         for letter, vector in ((right, centre.right), (left, centre.left))
         for name, part in vector.items()
         if is_known(part) and entry(part) != ZERO
@@ -76,6 +78,22 @@ def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> I
     else:
         yield Paragraph(text(_("The centre-manifold coefficients of Castillo-Chavez and Song are")))
     yield Equations(lines)
+
+
+def _at_threshold(subject: Subject, centre: CentreManifold, parameter: Box) -> Box:
+    """The abbreviation that the coefficients use for the parameter's value there, if they use one."""
+    same = (name for name in _abbreviations(subject, centre.at) if split(name)[0] == split(centre.parameter or "")[0])
+    return next(map(Symbol, same), Script(parameter, upper=STAR))
+
+
+def _component(subject: Subject, name: Box, part: Quantity) -> Box:
+    """As the abbreviation that it is, so that it is not explained a second time."""
+    same = (Symbol(each) for each in _abbreviations(subject, part))
+    return next((symbol for symbol in same if to_latex(symbol) == to_latex(name)), name)
+
+
+def _abbreviations(subject: Subject, part: Quantity) -> list[str]:
+    return [name for name, each in subject.analysis.where.items() if part.printed and each.printed == part.printed]
 
 
 def _sums(rate: Box, state: Box, right: Box, left: Box, parameter: Box) -> tuple[Box, Box]:

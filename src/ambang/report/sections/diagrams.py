@@ -31,7 +31,11 @@ def diagrams(subject: Subject) -> Iterator[Block]:
             blocks.append(Warnings((error.diagnostic,)))
             continue
         label = f"diagram-{len(blocks)}"
-        blocks += [Paragraph(_reading(diagram, label)), figure(diagram, label), *point_table(diagram)]
+        blocks += [
+            Paragraph(_reading(diagram, label)),
+            *point_table(diagram, f"{label}-points"),
+            figure(diagram, label),
+        ]
         if new := tuple(warning for warning in diagram.warnings if warning.message not in said):
             blocks.append(Warnings(new))
             said |= {warning.message for warning in new}
@@ -78,6 +82,8 @@ def _rounded_up(value: float) -> float:
 def _reading(diagram: BifurcationDiagram, label: str) -> Text:
     name = Symbol(diagram.parameter)
     sentences = [say(_("{figure} follows the equilibria as {name} varies."), figure=Reference(label), name=name)]
+    if diagram.points:
+        sentences.append(say(_("{table} lists the bifurcation points."), table=Reference(f"{label}-points")))
     stable = [branch.values for branch in diagram.branches if branch.stability == "stable"]
     shared = {
         (max(one[0], other[0]), min(one[-1], other[-1])) for at, one in enumerate(stable) for other in stable[:at]

@@ -125,9 +125,12 @@ def _without_infection(analysis: Analysis) -> list[Box]:
 def _existence(subject: Subject, point: Equilibrium) -> Iterator[Block]:
     sentences = []
     if point.exists_if:
-        sentences.append(say(_("It exists when {conditions}."), conditions=listed(map(positive, point.exists_if))))
+        sentence = (
+            _("This equilibrium exists when {conditions}.") if subject.full else _("It exists when {conditions}.")
+        )
+        sentences.append(say(sentence, conditions=listed(map(positive, point.exists_if))))
     elif point.exists_if is not None and subject.full:
-        sentences.append(say(_("It exists for all parameter values in their ranges.")))
+        sentences.append(say(_("This equilibrium exists for all parameter values in their ranges.")))
     if any(point is other for other in subject.analysis.absent):
         sentences.append(say(_("It does not exist at the model's values.")))
     if sentences:
