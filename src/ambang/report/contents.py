@@ -53,6 +53,7 @@ def report_parts() -> Mapping[str, Part]:
     from ambang.report.sections.claims import claims
     from ambang.report.sections.diagrams import diagrams
     from ambang.report.sections.fit import fit
+    from ambang.report.sections.global_sensitivity import global_sensitivity
     from ambang.report.sections.optimal_control import optimal_control
     from ambang.report.sections.phase_portrait import phase_portrait
     from ambang.report.sections.proofs import proof_parts
@@ -64,6 +65,7 @@ def report_parts() -> Mapping[str, Part]:
         **proof_parts(),
         "claims": claims,
         "diagrams": diagrams,
+        "global-sensitivity": global_sensitivity,
         "simulation": simulation,
         "phase-portrait": phase_portrait,
         "scenarios": scenarios,
