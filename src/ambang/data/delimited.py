@@ -24,9 +24,8 @@ _PHRASE = r'"[^"]*"|[^ \t]+(?: [^ \t]+)*'
 _Rows = Iterator[tuple[int, list[str]]]
 
 
-def read_text(content: bytes, encoding: str | None, account: Account) -> Grid:
-    stream = io.TextIOWrapper(io.BytesIO(content), find_encoding(content, encoding, account), errors="replace")
-    lines = (line.strip("\ufeff\0\x1a") for line in stream)
+def read_text(file: io.BytesIO, encoding: str | None, account: Account) -> Grid:
+    lines = _lines(file, find_encoding(file.getvalue(), encoding, account))
     head = list(islice(lines, 300))
     if is_web_page("".join(head)[:1000]):
         account.note(_("The file is a web page."))
@@ -43,6 +42,12 @@ def read_text(content: bytes, encoding: str | None, account: Account) -> Grid:
     account.note(_("Columns are separated by {separator}."), separator=names.get(separator, separator))
     text = _prepared(chain(head, lines), separator)
     return build_grid(_spaced(text, sample) if separator == " " else _separated(text, separator), separator)
+
+
+def _lines(file: io.BytesIO, encoding: str) -> Iterator[str]:
+    """Closing the file frees its bytes before the grid needs room."""
+    with io.TextIOWrapper(file, encoding, errors="replace") as text:
+        yield from (line.strip("\ufeff\0\x1a") for line in text)
 
 
 def _refuse_markup(first: str) -> None:

@@ -1,9 +1,11 @@
 """A path, an upload or a DataFrame as grids of cells."""
 
+import io
 import os
 import stat
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -38,7 +40,7 @@ def open_source(
         message = _("Only a workbook has sheets, and this table is not one.")
         raise refusal("unknown-sheet", message, _("Leave out --sheet."))
     if isinstance(source, Upload):
-        return source.name, {"": lambda: read_text(source.content, encoding, account)}
+        return source.name, {"": partial(read_text, io.BytesIO(source.content), encoding, account)}
     if isinstance(source, pd.DataFrame | pd.Series):
         return "DataFrame", {"": lambda: _frame_grid(pd.DataFrame(source))}
     message = _("A table cannot be read from a value of type {kind}.").format(kind=type(source).__name__)
