@@ -2,6 +2,7 @@ import ambang
 from ambang.report.document import Figure, Table, Warnings, walk
 from ambang.report.mathematics.linear import to_line
 from ambang.report.sections import global_sensitivity as section
+from ambang.report.sections.simulation import simulation
 from ambang.report.subject import Subject
 from ambang.strategy.sweeps.usual_ranges import infected_hosts, usual_ranges
 
@@ -61,3 +62,10 @@ def test_a_slow_analysis_is_left_out_with_a_note(monkeypatch):
     monkeypatch.setattr(section, "SECONDS", -1)
     (notes,) = blocks("sir", Warnings)
     assert [note.code for note in notes.items] == ["too-slow"]
+
+
+def test_the_simulations_warnings_are_left_for_its_own_section():
+    subject = Subject(ambang.analyze(ambang.parse(ambang.load("sir").text + "\nat 5: S -> R: 2000")))
+    list(section.global_sensitivity(subject))
+    told = [note.code for block in walk(simulation(subject)) if isinstance(block, Warnings) for note in block.items]
+    assert "negative-compartment" in told

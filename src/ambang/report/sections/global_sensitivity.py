@@ -11,7 +11,7 @@ from ambang.report.horizon import infections
 from ambang.report.index_charts import index_chart, over_time_chart, ranked
 from ambang.report.mathematics.boxes import Symbol
 from ambang.report.mathematics.numbers import percentage
-from ambang.report.runs import has_values
+from ambang.report.runs import Runs, has_values
 from ambang.report.subject import Subject
 from ambang.report.sweep_wording import course_name, measure_name
 from ambang.report.text import Citation, Code, Reference, Text, say, separated, symbols, text
@@ -54,7 +54,9 @@ def global_sensitivity(subject: Subject) -> Iterator[Block]:
 
 def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
     """The measures that the model has, without R0 if that would take long."""
-    analysis, run, deadline = subject.analysis, subject.runs.main, time.monotonic() + SECONDS
+    analysis, deadline = subject.analysis, time.monotonic() + SECONDS
+    # Not the subject's own run, whose warnings go to the section that first asks for it.
+    run = Runs(analysis, subject.until).main
 
     def in_time(done: int, total: int) -> None:
         if time.monotonic() > deadline:
