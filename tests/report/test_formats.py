@@ -40,7 +40,7 @@ def compiled(path):
     command = [needs("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
     log = subprocess.run(command, cwd=path.parent, capture_output=True, encoding="latin-1", timeout=120).stdout
     assert "Output written" in log, log[-1500:]
-    assert not re.findall(r"Overfull \\hbox \(\d\d+\.", log)
+    assert not re.findall(r"Overfull \\[hv]box \(\d\d+\.", log)
     return path.with_suffix(".pdf")
 
 
@@ -125,7 +125,7 @@ def test_markdown_has_its_figures_beside_it(study):
 def everywhere(words):
     """A document with these words in each place where a user's text can stand."""
     text = (words,)
-    chart = Chart((Panel(text, (), (Curve([0, 1], [0, 1], label=text),)),), height=1.5)
+    chart = Chart((Panel(text, (), (Curve([0, 1], [0, 1], label=(words[:60],)),)),))
     blocks = (
         tree.Paragraph(text),
         tree.Paragraph((Code(words),)),

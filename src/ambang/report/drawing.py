@@ -39,6 +39,8 @@ _STYLE = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 10,
     "mathtext.fontset": "stix",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "text.usetex": False,
     "text.parse_math": True,
     "axes.spines.top": False,
@@ -91,9 +93,28 @@ def draw(chart: Chart) -> Figure:
 def to_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as "png", "svg" or "pdf". The same figure always gives the same bytes."""
     content = io.BytesIO()
-    with _styled():
+    with _styled(), _laid_out(figure, kind):
         figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return content.getvalue()
+
+
+@contextmanager
+def _laid_out(figure: Figure, kind: str) -> Iterator[None]:
+    """Saving would draw the whole figure once only to lay it out, which takes a third of the time."""
+    engine, dpi = figure.get_layout_engine(), figure.dpi
+    if engine is None or kind != "svg":
+        yield
+        return
+    try:
+        # Text is measured as it will be saved, so that each formula is parsed once.
+        figure.set_dpi(72)
+        with matplotlib.rc_context({"savefig.format": kind}):
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        yield
+    finally:
+        figure.set_dpi(dpi)
+        figure.set_layout_engine(engine)
 
 
 class _Figure(Figure):
@@ -161,7 +182,8 @@ def _layer(axes: Axes, layer: Layer) -> None:
     match layer:
         case Curve(x, y, style, label):
             dashes = _DASHES[style % len(_DASHES)] if style else ()
-            width = 0.8 if style is None else 1.5
+            # When the dash patterns run out, a thinner line keeps the curves apart in greyscale.
+            width = 0.8 if style is None or style // len(_DASHES) % 2 else 1.6
             axes.plot(*_thinned(x, y), color=_colour(style), dashes=dashes, linewidth=width, label=_label(label))
         case Point(across, up, mark, label):
             marker, fill = _MARKS[mark]

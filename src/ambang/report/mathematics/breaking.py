@@ -68,6 +68,20 @@ def width(box: Box) -> float:
             return sum(max(map(width, column)) + 1.0 for column in zip(*rows, strict=True))
 
 
+def height(box: Box) -> int:
+    """In lines of text, roughly."""
+    match box:
+        case Row(inner):
+            return max(map(height, inner), default=1)
+        case Fraction(above, below):
+            return height(above) + height(below)
+        case Root(inside) | Fence(inside) | Script(inside):
+            return height(inside)
+        case Grid(rows):
+            return sum(max(map(height, cells)) for cells in rows)
+    return 1
+
+
 def is_tall(box: Box) -> bool:
     return any(isinstance(part, Fraction | Grid | Root) for part in walk(box))
 

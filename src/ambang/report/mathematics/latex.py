@@ -34,6 +34,11 @@ _COMMANDS = str.maketrans(
 _STYLES = {"upright": "mathrm", "bold": "mathbf", "script": "mathcal"}
 
 
+def as_row(line: str) -> str:
+    """Braces keep a leading bracket or star from being read as part of the line break before it."""
+    return "{}" * line.lstrip().startswith(("[", "*")) + line
+
+
 def to_latex(box: Box) -> str:
     match box:
         case Symbol(name):
@@ -70,7 +75,6 @@ def to_latex(box: Box) -> str:
             return left + to_latex(inside) + right
         case Grid(rows):
             lines = [" & ".join(map(to_latex, cells)).replace(r"\frac", r"\dfrac") for cells in rows]
-            # The braces keep a row that starts with a bracket from being read as the option of the line break.
-            body = (r" \\[2.2ex] {}" if any(r"\dfrac" in line for line in lines) else r" \\ {}").join(lines)
+            body = (r" \\[2.2ex] " if any(r"\dfrac" in line for line in lines) else r" \\ ").join(map(as_row, lines))
             columns = "c" + "|" * box.ruled + "c" * (len(rows[0]) - 1)
             return f"\\begin{{array}}{{{columns}}}{body}\\end{{array}}"

@@ -23,7 +23,6 @@ from ambang.report.mathematics.spelling import scripted, spaced, spell, styled
 _STYLES = {
     "italic": "",
     "upright": '<m:sty m:val="p"/>',
-    "bold": '<m:sty m:val="b"/>',
     "text": "<m:nor/>",
 }
 _NOTHING = "\u200b"
@@ -41,8 +40,8 @@ def _element(box: Box) -> str:
     match box:
         case Symbol(name):
             return _element(spell(name))
-        case Letters(text, "script"):
-            return _run(styled(text, "script"), "upright")
+        case Letters(text, "script" | "bold" as style):
+            return _run(styled(text, style), "upright")
         case Letters(text, style):
             return _run(text, "text" if style == "upright" and len(text) > 1 else style)
         case Numeral(text):

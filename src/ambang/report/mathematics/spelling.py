@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 from ambang.report.mathematics.boxes import (
@@ -87,8 +88,12 @@ def styled(text: str, style: str) -> str:
     """A bold or script letter from Unicode's mathematical alphabets, for formats that have no such styles."""
     if style not in ("bold", "script"):
         return text
-    letter = unicodedata.name(text).removeprefix("LATIN ").replace("LETTER ", "")
-    try:
-        return unicodedata.lookup(f"MATHEMATICAL {style.upper()} {letter}")
-    except KeyError:
-        return unicodedata.lookup(f"SCRIPT {letter}")
+    return "".join(_twin(character, style.upper()) for character in text)
+
+
+def _twin(character: str, style: str) -> str:
+    letter = re.sub("^(LATIN|GREEK) |LETTER ", "", unicodedata.name(character, ""))
+    for name in (f"MATHEMATICAL {style} {letter}", f"{style} {letter}"):
+        with suppress(KeyError):
+            return unicodedata.lookup(name)
+    return character

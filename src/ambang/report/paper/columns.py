@@ -1,7 +1,8 @@
 """Shares the width of a page among a table's columns. Widths are in ems."""
 
+import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ambang.report.document import Table
 from ambang.report.mathematics import breaking
@@ -34,6 +35,16 @@ def column_groups(table: Table, room: float) -> Iterator[dict[int, float]]:
             for left, at in enumerate(sorted(group, key=wishes.__getitem__)):
                 widths[at] += max(0.0, min(wishes[at], (free - sum(widths.values())) / (len(group) - left)))
         yield widths
+
+
+def depth(table: Table, widths: Mapping[int, float]) -> int:
+    """About how many lines of text these columns take."""
+
+    def lines(cell: Text, width: float) -> int:
+        tallest = max((breaking.height(part) for part in cell if isinstance(part, Box)), default=1)
+        return tallest * math.ceil(sum(map(_width, cell)) / width - 0.01)
+
+    return sum(max(lines(cells[at], width) for at, width in widths.items()) for cells in table.rows)
 
 
 def is_set_off(align: str, column: int) -> bool:

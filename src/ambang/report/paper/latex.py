@@ -7,7 +7,7 @@ from pathlib import Path
 from ambang.report.document import Document, Listing
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.breaking import is_tall
-from ambang.report.mathematics.latex import to_latex
+from ambang.report.mathematics.latex import as_row, to_latex
 from ambang.report.paper.columns import is_set_off
 from ambang.report.paper.figure_files import figure_files, figure_name
 from ambang.report.paper.latex_text import escaped, formula, typed
@@ -30,8 +30,6 @@ from ambang.report.text import Code
 
 _PAGE = Page(formula=37, table=44, smallest=0.72)
 _SECTIONS = ("section", "subsection", "subsubsection")
-_UNBROKEN = 8
-"""Up to this many lines of an equation stay on one page, and twice as many rows of a table."""
 _ROLES = {
     "plain": "{}",
     "lead": r"{{\large {}\par}}",
@@ -60,7 +58,7 @@ def files(document: Document, path: Path) -> dict[Path, bytes]:
 def display_rows(display: Display, mathematics: Callable[[Box], str] = to_latex) -> Iterator[str]:
     for line in display.lines:
         left = mathematics(line.left) + " " if line.left else ""
-        yield left + ("" if display.centred else "&" + r"\qquad{}" * line.continued) + mathematics(line.right)
+        yield as_row(left + ("" if display.centred else "&" + r"\qquad{}" * line.continued) + mathematics(line.right))
 
 
 def _piece(piece: Piece, path: Path) -> str:
@@ -87,14 +85,14 @@ def _piece(piece: Piece, path: Path) -> str:
 
 def _display(display: Display) -> str:
     rows, label = list(display_rows(display, formula)), _label(display.target)
-    gap = " \\\\\n{}" if not any(is_tall(line.right) for line in display.lines) else " \\\\[0.5ex]\n{}"
-    if len(rows) > _UNBROKEN:
+    gap = " \\\\\n" if not any(is_tall(line.right) for line in display.lines) else " \\\\[0.5ex]\n"
+    if display.is_long:
         kind = "gather" if display.centred else "align"
         if not display.target:
             return _environment(f"{kind}*", gap.join(rows))
         return _environment(kind, f" \\notag{gap}".join(rows) + label)
     if len(rows) > 1:
-        body = _environment("gathered" if display.centred else "aligned", "{}" + gap.join(rows))
+        body = _environment("gathered" if display.centred else "aligned", gap.join(rows))
     elif display.centred:
         body = f"\\fitted{{{rows[0]}}}" if display.target else rows[0]
     else:
@@ -113,7 +111,7 @@ def _table(sheet: Sheet) -> str:
     head = f"\\hline\n{header}\n\\hline"
     caption = _caption(sheet.caption, sheet.target) if sheet.target else ""
     body = "\n".join(rows)
-    if len(rows) <= 2 * _UNBROKEN:
+    if not sheet.is_long:
         grid = _environment("tabular", f"{head}\n{body}\n\\hline", f"{{{columns}}}")
         return _environment("table", f"\\centering\n{caption}\\smallskip\n\\small\n{grid}", "[!htbp]")
     first = f"{caption} \\\\\n" if caption else ""

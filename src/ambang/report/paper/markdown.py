@@ -45,7 +45,7 @@ def _piece(piece: Piece, path: Path) -> str:
         case Items(items):
             return "\n".join(f"- {_line(item)}" for item in items)
         case Display(lines, target, centred):
-            rows, kind = " \\\\\n{}".join(display_rows(piece)), "gathered" if centred else "aligned"
+            rows, kind = " \\\\\n".join(display_rows(piece)), "gathered" if centred else "aligned"
             body = (
                 f"\\begin{{{kind}}}\n{rows}\n\\end{{{kind}}}" if len(lines) > 1 else rows.replace("&", "", not centred)
             )

@@ -102,7 +102,7 @@ def _piece(piece: Piece) -> str:
             sides = _array("right" if side == "r" else "left" for side in align)
             cells = (_array(_text(cell, in_table=True) for each in part for cell in each) for part in ([header], rows))
             sizes = _array(f"{width:.2f}" for width in widths)
-            breakable = str(len(rows) > 12 or sum(widths) > 35 < 4 * len(rows)).lower()
+            breakable = str(piece.is_long).lower()
             return _labelled(
                 f"sheet({_caption(caption, target)}, {breakable}, {sizes}, {sides}, {', '.join(cells)})", target
             )
@@ -110,7 +110,7 @@ def _piece(piece: Piece) -> str:
             name = quoted(figure_name(_MAIN, piece, "svg"))
             return _labelled(f"picture({_caption(caption, target)}, {name}, {quoted(description)})", target)
         case Listing(typed):
-            lines = (quoted(_breakable(line, 90)) for line in typed.splitlines() or [""])
+            lines = (quoted(_breakable(line, 80)) for line in typed.splitlines() or [""])
             return f'listing({_array(lines)}.join("\\n"))'
 
 
@@ -122,7 +122,7 @@ def _display(display: Display) -> str:
         + to_typst(line.right)
         for line in display.lines
     )
-    number, long = quoted(display.target.name if display.target else ""), len(display.lines) > 8
+    number, long = quoted(display.target.name if display.target else ""), display.is_long
     equation = "$ " + " \\ ".join(rows) + " $"
     body = f"{{ show math.equation: set block(breakable: true); {equation} }}" if long else equation
     return _labelled(f"formula({number}, {str(long).lower()}, {body})", display.target)

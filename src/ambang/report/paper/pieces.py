@@ -12,9 +12,12 @@ from ambang.report.mathematics.boxes import GAP, Box, joined, row
 from ambang.report.mathematics.breaking import AlignedLine
 from ambang.report.matrices import fitted, too_wide
 from ambang.report.numbering import Numbering
-from ambang.report.paper.columns import column_groups
+from ambang.report.paper.columns import column_groups, depth
 from ambang.report.references import WORKS
 from ambang.report.text import Citation, Code, Reference, Text, plain
+
+_UNBROKEN = 16
+"""An equation or table of up to this many lines of text stays on one page."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,11 @@ class Display:
     def width(self) -> float:
         return max(line.width for line in self.lines)
 
+    @property
+    def is_long(self) -> bool:
+        """Whether it may run on to another page."""
+        return len(self.lines) > 1 and sum(breaking.height(line.right) for line in self.lines) > _UNBROKEN
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -92,6 +100,7 @@ class Sheet:
     widths: tuple[float, ...]
     """In ems, without the gaps between columns."""
     target: Target | None
+    is_long: bool
 
 
 @dataclass(frozen=True)
@@ -202,7 +211,9 @@ class _Fitter:
             )
             align = "".join(table.align[column] for column in widths)
             caption, target = ((), None) if at else (self._spans(table.caption), self._target(table))
-            yield Sheet(caption, header, tuple(rows), align, tuple(widths.values()), target)
+            yield Sheet(
+                caption, header, tuple(rows), align, tuple(widths.values()), target, depth(table, widths) > _UNBROKEN
+            )
 
 
 def _centred(boxes: list[Box], target: Target | None = None) -> Display:

@@ -105,7 +105,7 @@ class _Writer:
             place = f'<w:ind w:left="{round(indent * _EM) * (side == "left")}"/><w:jc w:val="{side}"/>'
             shown = f'<m:oMathPara><m:oMathParaPr><m:jc m:val="{side}"/></m:oMathParaPr>{formula}</m:oMathPara>'
             number = self._numbered(target) if target and at == (len(lines) - 1) // 2 else ""
-            keep = at + 1 < len(lines) <= 8
+            keep = at + 1 < len(lines) and not display.is_long
             cells = (
                 _paragraph(shown, "Equation", place, keep=keep),
                 _paragraph(number, "Equation", _side("r"), keep=keep),
@@ -147,7 +147,7 @@ def _sheet(sheet: Sheet) -> str:
     places = [f'<w:ind w:left="{indent}"/>{_side(side)}' for indent, side in zip(indents, sheet.align, strict=True)]
     rows = []
     for at, cells in enumerate((sheet.header, *sheet.rows)):
-        keep = at < len(sheet.rows) and (not at or len(sheet.rows) <= 12)
+        keep = at < len(sheet.rows) and not (at and sheet.is_long)
         pairs = zip(cells, places, strict=True)
         paragraphs = [_paragraph(_text(cell) + _run("\u200b"), "TableText", place, keep=keep) for cell, place in pairs]
         rows.append(_row(paragraphs, widths, heading=not at))
