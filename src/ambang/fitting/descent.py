@@ -92,11 +92,14 @@ class _Descent:
         self._value = self._loss.value(self._data, self.mean, self._sizes)
         self._total = self._value + terms.penalty(self._x[:, None])[:, 0]
         self._probes = PROBE * np.where(self._x == 0, 1e-3 * self._box.width, abs(self._x))
+        self._backward = np.zeros(self._x.shape, dtype=bool)
         self._damping, self._softness = np.full(len(starts), 0.03), np.full(len(starts), 0.1)
 
     def run(self, iterations: int, tolerance: float, racing: bool) -> Points:
         loss, rows = self._loss, np.flatnonzero(np.isfinite(self._total))
         stalls, pace = np.zeros(len(self._x), int), np.zeros(len(self._x))
+        if racing and rows.size:
+            self._problem.record(self._value[rows])
         for iteration in range(iterations):
             if not rows.size:
                 break
@@ -121,9 +124,11 @@ class _Descent:
         """Forward differences (starts x unknowns x observations), with the points probed and the steps to them."""
         x, mean, box = self._x[rows], self.mean[rows], self._box
         probes = np.minimum(self._probes[rows], box.width / 4)
-        steps = np.where(x + probes > box.upper, x - probes, x + probes) - x
+        backward = (x + probes > box.upper) | (self._backward[rows] & (x - probes >= box.lower))
+        steps = np.where(backward, x - probes, x + probes) - x
         probed = x[:, None] + steps[:, None] * np.eye(x.shape[1])
         slopes = (self._predict(probed) - mean[:, None]) / steps[:, :, None]
+        self._backward[rows] ^= ~np.isfinite(slopes).all(axis=2)  # Next time, away from runs that fail.
         slopes[~np.isfinite(slopes)] = 0
         reach = np.sqrt((weight * mean**2).sum(axis=1)[:, None] / (weight[:, None] * slopes**2).sum(axis=2))
         wanted = np.fmin(PROBE * reach, np.minimum(1e3 * probes, 1e-4 * np.maximum(box.width, abs(x))))

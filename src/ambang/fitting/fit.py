@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ambang.data.table import Table
-from ambang.fitting import identifiability, residuals
+from ambang.fitting import identifiability, initial_values, residuals
 from ambang.fitting.bands import fitted_series
 from ambang.fitting.genetic import Genetics, evolve, read_genetics
 from ambang.fitting.multistart import SAME, finish, multistart
@@ -25,7 +25,6 @@ from ambang.fitting.unknowns import Box, Free, read_box
 from ambang.model.diagnostics import Diagnostic, InputError, suggest
 from ambang.model.model import Model
 from ambang.model.translation import _
-from ambang.solver.batch import evaluate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,7 +85,8 @@ def fit(
         *_about_search(region, point, settled=search.settled),
         *identifiability.doubts(region, ends),
         *identifiability.bounds_met(region, point.x[0]),
-        *_about_total(fitted),
+        *initial_values.exceeded_total(fitted),
+        *initial_values.emptied_starts(model, box, point.x[0]),
         *cautions(setup),
         *residuals.misfits(setup, region),
         *findings,
@@ -195,12 +195,3 @@ def _about_search(region: Region, point: Points, *, settled: bool) -> Iterator[D
         )
         hint = _("Leave out --method genetic to get that fit, or use more generations.")
         yield Diagnostic("not-converged", message.format(value=point.value[0], best=best.value[0]), hint)
-
-
-def _about_total(model: Model) -> Iterator[Diagnostic]:
-    if model.total:
-        total, start = (float(x[0]) for x in evaluate(model, [model.total.expr, sum(model.initial_state.values())]))
-        if start > total + 1e-6 * abs(total):
-            message = _("The fitted initial values add up to {sum:.6g}, more than the total of {total:.6g}.")
-            hint = _("Narrow their ranges, or define one of them as the total less the others.")
-            yield Diagnostic("total-exceeded", message.format(sum=start, total=total), hint, model.total.line)

@@ -37,12 +37,17 @@ def multistart(problem: Problem, random: np.random.Generator, progress: Callable
     quiet, least = 0, np.inf
     for at in range(MOST_ROUNDS):
         count, descents = LATER_ROUNDS if found else FIRST_ROUND
-        starts = _promising(problem.score(problem.box.sample(count, random)), descents)
-        hops = [_promising(problem.score(_hops(problem, joined(found), count // 4, random)), 8)] if found else []
+        starts = _promising(problem.score(problem.box.sample(count, random), rough=True), descents)
+        hops = (
+            [_promising(problem.score(_hops(problem, joined(found), count // 4, random), rough=True), 8)]
+            if found
+            else []
+        )
         if not len(starts) and not found:
             continue
-        problem.record(np.append(starts.value, np.inf))
         ends = descend(problem, joined([starts, *hops]), iterations=60, tolerance=1e-5, racing=True)
+        if not problem.history:
+            continue
         found += [ends, finish(problem, ends.best(2))]
         fresh.append(ends[: len(starts)])
         best = float(surprise(joined(found).value.min()))
@@ -50,7 +55,7 @@ def multistart(problem: Problem, random: np.random.Generator, progress: Callable
         progress(1 - 0.7 ** (at + 1))
         if quiet >= QUIET_ROUNDS and (surprise(joined(fresh).value) < best + _margin(problem, best)).sum() >= WITNESSES:
             return Search(joined(found), settled=True)
-    if not found:
+    if not problem.history:
         raise nothing_runs(problem)
     return Search(joined(found), settled=False)
 
@@ -63,7 +68,11 @@ def finish(problem: Problem, points: Points) -> Points:
 def nothing_runs(problem: Problem) -> SolverError:
     causes = problem.predict.findings(problem.box.lower + problem.box.width / 2)
     message = _("The model gives no finite loss anywhere in the ranges.")
-    cause = causes[0] if causes else Diagnostic("", "", _("Narrow the ranges, or check the observed formula."))
+    cause = (
+        causes[0]
+        if causes
+        else Diagnostic("", "", _("Check the observed formula, and that no initial value must be negative."))
+    )
     return SolverError(Diagnostic("solver-failed", f"{message} {cause.message}".strip(), cause.hint, cause.line))
 
 

@@ -81,7 +81,7 @@ def _quantity(text: str, model: Model) -> tuple[Kind, Formula]:
     if -1 in depths and depths.index(-1) == len(rest) - 1:
         if kind := _KINDS.get(head.lower()):
             return kind, read_formula(rest[:-1], model)
-        if head not in own and (near := nearest(head, _KINDS)):
+        if head.isalpha() and head not in own and (near := nearest(head, _KINDS)):
             hint = _("Did you mean '{name}'?").format(name=f"{near}({rest}")
             raise _refusal(_("'{name}' is not a kind of observation.").format(name=head), hint)
     if (inner := re.search(rf"\b({'|'.join(_KINDS)})\s*\(", text)) and inner[1] not in own:

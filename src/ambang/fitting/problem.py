@@ -47,11 +47,11 @@ class Problem:
     history: list[tuple[int, float]] = field(default_factory=list)
     on_record: Callable[[float], None] = lambda value: None
 
-    def score(self, x: Array, refits: int = 0) -> Points:
+    def score(self, x: Array, refits: int = 0, *, rough: bool = False) -> Points:
         """The points with their losses, which are infinite where a run fails."""
         loss, parts = self.loss, []
         for chunk in np.array_split(x, min(len(x), -(-len(x) * loss.data.size // CHUNK_NUMBERS))):
-            mean, sizes = self.predict(chunk), np.tile(loss.first_sizes, (len(chunk), 1))
+            mean, sizes = self.predict(chunk, rough=rough), np.tile(loss.first_sizes, (len(chunk), 1))
             with np.errstate(all="ignore"):
                 sizes = loss.refit(loss.data, mean, sizes, refits)
                 value = loss.value(loss.data, mean, sizes)

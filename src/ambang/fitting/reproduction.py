@@ -54,6 +54,7 @@ class _Surface:
         self._model, self._region, self._heartbeat = model, region, heartbeat
         self._lower, self._upper = np.array([[end.value for end in pair] for pair in ends]).T
         self._logged = self._lower > 0
+        self._spans = self._coordinates(self._upper) - self._coordinates(self._lower)
         self._known: dict[bytes, float] = {}
 
     def _exact(self, point: Array) -> float:
@@ -68,11 +69,15 @@ class _Surface:
     def extreme(self, points: Sequence[Array], sign: int) -> float:
         centre = self.limit(self._region.best.x[0])
         point = max(points, key=lambda point: np.nan_to_num(sign * self.limit(point), nan=-np.inf, posinf=np.inf))
+        climbed = np.zeros_like(point)
         for _pass in range(MOST_PASSES):
             value = self.limit(point)
-            if not 0 < value < math.inf or not (slopes := sign * self._slopes(point)).any():
+            if not 0 < value < math.inf:
                 break
-            further = self._climb(slopes)
+            slopes = sign * self._slopes(point)
+            if abs(slopes - climbed) @ self._spans <= 0.005 * abs(slopes) @ self._spans:
+                break
+            further, climbed = self._climb(slopes), slopes
             gain = sign * (self.limit(further) - value)
             point = further if gain > 0 else point
             if not gain > 1e-3 * min(abs(value - centre), value):
@@ -103,6 +108,5 @@ class _Surface:
     def _climb(self, slopes: Array) -> Array:
         region = self._region
         gradient = slopes / np.where(self._logged, region.best.x[0], 1)
-        spans = self._coordinates(self._upper) - self._coordinates(self._lower)
-        error = min(math.sqrt(abs(gradient @ region.curvature.covariance @ gradient)), abs(slopes) @ spans / 8)
+        error = min(math.sqrt(abs(gradient @ region.curvature.covariance @ gradient)), abs(slopes) @ self._spans / 8)
         return farthest(region, lambda x: self._coordinates(x) @ slopes, error).point

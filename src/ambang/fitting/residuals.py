@@ -23,7 +23,7 @@ DISPERSED, UNEVEN, CORRELATED = 1.3, 4.0, 0.3
 def refuse_impossible(setup: Setup, problem: Problem, random: np.random.Generator) -> None:
     """A likelihood cannot score a count where the model has nobody, whatever the unknowns are."""
     if problem.loss.is_likelihood:
-        means = problem.predict(problem.box.sample(64, random))
+        means = problem.predict(problem.box.sample(64, random), rough=True)
         means = means[np.isfinite(means).all(axis=1)]
         for impossible in _impossible(setup, problem, (means == 0).all(axis=0) & bool(len(means))):
             raise InputError(impossible)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
 from ambang.formats.loading import resolve_name
 from ambang.model.diagnostics import Diagnostic, InputError
@@ -79,7 +80,15 @@ def _checked(name: str, ends: tuple[float, float] | None, model: Model) -> tuple
         message = _("The range of '{name}' goes outside what the model allows, {least:g} to {most:g}.")
         hint = _("Narrow it, or give the parameter a wider range in the model, as in 'in [-1, 1]'.")
         raise _refusal(message.format(name=name, least=least, most=most), hint if name in model.parameters else None)
-    return lower, upper
+    return (lower, upper) if name not in model.parameters else _inside(lower, upper, *model.parameters[name].bounds)
+
+
+def _inside(lower: float, upper: float, least: sympy.Expr, most: sympy.Expr) -> tuple[float, float]:
+    """The float nearest to a bound such as 1/70 may lie just outside it, and the model would refuse that value."""
+    return (
+        math.nextafter(lower, upper) if sympy.Rational(repr(lower)) < least else lower,
+        math.nextafter(upper, lower) if sympy.Rational(repr(upper)) > most else upper,
+    )
 
 
 def _refusal(message: str, hint: str | None) -> InputError:

@@ -34,7 +34,7 @@ def search_chart(result: Fit) -> Chart:
     curve = Curve(runs.repeat(2)[1:], losses.repeat(2)[:-1])
     label = say(_("Best loss ({name})"), name=result.loss.name)
     steep = bool(losses[0] > 100 * losses[-1] > 0)
-    return Chart((Panel(text(_("Runs of the model")), label, (curve,), log_y=steep),), height=2.0)
+    return Chart((Panel(text(_("Runs of the model")), label, (curve,), log_x=True, log_y=steep),), height=2.0)
 
 
 def _curves(result: Fit, column: str, series: FittedSeries, x: np.ndarray) -> Panel:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -70,8 +70,10 @@ def write_report(
     parts = report_parts()
     wanted = None if sections is None else chosen(sections, parts)
     model = fit.model if fit else model
-    subject = Subject(analyze(model), until=until, fit=fit, comparison=comparison, optimum=optimum)
+    analysis = analyze(model)
+    if fit:
+        analysis = replace(analysis, warnings=tuple(dict.fromkeys((*fit.warnings, *analysis.warnings))))
+    subject = Subject(analysis, until=until, fit=fit, comparison=comparison, optimum=optimum)
     document = compose(subject, selected(subject, parts, wanted) if wanted else parts, source(model))
     write_together(import_module(f"ambang.report.{FORMATS[target.suffix.lower()]}").files(document, target))
-    warnings = (*subject.analysis.warnings, *subject.runs.notes)
-    return WrittenReport(target, (*warnings, *(each for each in (fit.warnings if fit else ()) if each not in warnings)))
+    return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))

@@ -113,13 +113,14 @@ def _rewritten(chain: list[Setting], values: list[str | None]) -> Iterator[_Edit
     formula, bounds = chain[-1].formula, chain[-1].bounds
     if values[-1]:
         yield from _replaced(formula, values[-1])
+    extent = f" in [{_typed(*bounds[0], *bounds[1])}]" if bounds else ""
     for value, following in zip(values, chain[1:], strict=False):
-        extent = f" in [{_typed(*bounds[0])}; {_typed(*bounds[1])}]" if bounds else ""
         name = following.name
         yield _Edit(name.line or 0, name.start, name.start, f"{value or _typed(*formula)}{extent}; ")
 
 
 def _typed(*tokens: Token) -> str:
+    """The text from the first token to the last, on one line."""
     lines = (list(line) for _number, line in groupby(tokens, lambda token: token.line))
     return " ".join(line[0].source[_start(line[0]) : line[-1].end] for line in lines)
 

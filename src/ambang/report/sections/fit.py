@@ -15,6 +15,6 @@ def fit(subject: Subject) -> Iterator[Block]:
 
     blocks: list[Block] = [*account(result, full=True)]
     blocks.insert(1, Paragraph(text(_("All other results in this report are for the estimated values."))))
-    if own := tuple(warning for warning in result.warnings if warning not in subject.analysis.warnings):
+    if own := tuple(warning for warning in result.warnings if warning not in result.model.warnings):
         blocks.insert(3, Warnings(own))
     yield Section(text(_("Fitting the model to data")), tuple(blocks), "fit")

@@ -144,8 +144,13 @@ def _holdout(result: Fit) -> Iterator[Block]:
         if (score := each.holdout)
     )
     if rows:
-        header = (_("Column"), _("Model"), _("Last value"), _("Within the band"))
-        caption = _("The mean absolute error on the rows held out, beside that of repeating the last value.")
+        sentence = _(
+            "The rows from {first} on were held out. Each error is the mean absolute error on them, and the baseline"
+            " repeats the last value that was fitted."
+        )
+        yield Paragraph(say(sentence, first=spelt(result.time[result.fitted_rows])))
+        header = (_("Column"), _("Model's error"), _("Baseline's error"), _("Within the band"))
+        caption = _("The prediction of the rows held out.")
         yield Table(text(caption), tuple(map(text, header)), rows, "lrrr", "fit-holdout")
 
 
@@ -158,5 +163,5 @@ def _forecast(result: Fit) -> Iterator[Block]:
             (text(spelt(result.time[at])), text(number(each.fitted[at], 4)), _span(each.lower[at], each.upper[at], 4))
             for at in places
         )
-        header = (_("Time"), _("Forecast"), _("95% prediction band"))
+        header = (_("Time"), _("Forecast of '{column}'").format(column=shown(column)), _("95% prediction band"))
         yield Table(say(_("The forecast of '{column}'."), column=shown(column)), tuple(map(text, header)), rows, "lrr")
