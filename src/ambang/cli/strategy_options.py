@@ -108,7 +108,7 @@ class OptimizeOptions:
 def for_report(
     model: "Model", until: float | None, comparing: CompareOptions, optimizing: OptimizeOptions
 ) -> tuple["Comparison | None", "OptimalControl | None"]:
-    """The results that a report's options ask for. Their length of time is part of the question, so it is not chosen."""
+    """The results that a report's options ask for. Their length of time is part of the question, so it is needed."""
     compares, optimizes = (
         any(value not in (None, []) for value in vars(each).values()) for each in (comparing, optimizing)
     )

@@ -55,6 +55,9 @@ def introduction(comparison: Comparison) -> Iterator[Block]:
     if pulses := comparison.doses.pulses.values():
         amounts = separated("; ", dict.fromkeys(typeset(amount, flat=True) for amount in pulses))
         sentences.append(say(_("Doses in pulses are {amounts} each time."), amounts=amounts))
+    if any(each.analysis.time_course and each.r0 is not None for each in comparison.outcomes):
+        sentence = _("Where rates or pulses repeat, {R0} is the periodic one and the long-run prevalence is a mean.")
+        sentences.append(say(sentence))
     yield Paragraph(separated(" ", sentences))
 
 
@@ -65,18 +68,11 @@ def outcome_tables(comparison: Comparison) -> Iterator[Block]:
         (text(_("Stable state")), lambda each: _settles(each.analysis), "l"),
         (text(_("Long-run prevalence")), lambda each: each.long_run, "r"),
     ]
-    caption = text(_("The scenarios in the long run."))
-    if any(each.analysis.time_course and each.r0 is not None for each in comparison.outcomes):
-        sentence = _(
-            "The scenarios in the long run. Under a periodic schedule, {R0} is the periodic one and the prevalence is "
-            "a mean over whole periods."
-        )
-        caption = say(sentence)
-    yield from _table(comparison, caption, columns, "scenario-table")
+    yield from _table(comparison, text(_("The scenarios in the long run.")), columns, "scenario-table")
     columns = [
         (text(_("Peak")), lambda each: each.peak, "r"),
         (text(_("Peak time")), lambda each: each.peak_time, "r"),
-        (say(_("Under {level} from"), level=comparison.level or 0), _time_below, "r"),
+        (say(_("Stays under {level} from"), level=comparison.level or 0), _time_below, "r"),
     ]
     length = duration(comparison.model, float(comparison.t[-1]))
     caption = say(

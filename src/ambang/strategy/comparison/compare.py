@@ -1,7 +1,7 @@
 """A model's scenarios side by side, against a baseline."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ambang.model.diagnostics import AmbangError, Diagnostic, InputError, suggest
@@ -37,8 +37,9 @@ def compare(
 ) -> Comparison:
     """The outcomes of the model as given and of each of its scenarios, from t = 0 to `until`.
 
-    `baseline` names a scenario; by default it is the first without doses, or else the model as given. `doses` are rates
-    such as `"u*S"` or pulses such as `"S -> R"`; by default they are inferred from the controls, and a warning says how.
+    `baseline` names a scenario; by default it is one without control or doses, or else the model as given. `doses`
+    are rates
+    such as `"u*S"` or pulses such as `"S -> R"`; by default they are inferred from the controls, with a warning.
     `cost` is the price of a dose, or a cost per unit of time that may use the rates `doses` and `infections`.
     `below` is a level of prevalence, and `infected` are the compartments that the prevalence adds up.
     `progress` is called with the work done and the work in all; an exception from it stops the work.
@@ -76,9 +77,7 @@ class Comparer:
     ) -> Comparison:
         runs = [(case, *self._solve(case, until)) for case in cases]
         solved = {case.name: course for case, _burden, course in runs if isinstance(course, Course)}
-        given = next(case.name for case, _burden, _course in runs if case.is_given)
-        idle = (name for name, course in solved.items() if course.totals.get("doses") == 0)
-        baseline = next(idle, given) if baseline is None else baseline if baseline in self._warnings else given
+        baseline = _baseline([case for case, _burden, _course in runs], solved, baseline, self._model.controls)
         if baseline not in solved:
             raise next(
                 error for case, _burden, error in runs if case.name == baseline and isinstance(error, AmbangError)
@@ -141,11 +140,25 @@ class Comparer:
             infections=totals.get("infections"),
             averted=averted,
             doses=totals.get("doses"),
-            averted_per_dose=averted / extra if averted is not None and extra else None,
+            averted_per_dose=averted / extra if averted is not None and extra and extra > 0 else None,
             time_below=last_fall(case.model, until, burden, level) if level and ends_below else None,
-            long_run=long_run_prevalence(case, burden, until, totals["peak"]) if burden.counted else None,
+            long_run=long_run_prevalence(case, burden, until, course) if burden.counted else None,
             cost=totals.get("cost"),
         )
+
+
+def _baseline(cases: list[Case], solved: Mapping[str, Course], named: str | None, controls: Sequence[str]) -> str:
+    """By default the first with no doses and every control at 0, or else with no doses, or else the model as given."""
+    given = next(case.name for case in cases if case.is_given)
+    if named is not None:
+        return named if any(case.name == named for case in cases) else given
+
+    def order(case: Case) -> tuple[bool, bool, bool]:
+        doses = solved[case.name].totals.get("doses")
+        is_off = bool(controls) and all(case.model.values.get(name) == 0 for name in controls)
+        return not (is_off and not doses), doses != 0, not case.is_given
+
+    return min((case for case in cases if case.name in solved), key=order, default=cases[0]).name
 
 
 def _listed(texts: str | Sequence[str]) -> list[str]:

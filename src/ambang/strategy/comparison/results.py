@@ -37,8 +37,8 @@ COLUMNS = (
 class Outcome:
     """One scenario's row. What does not apply or was not found is `None`.
 
-    `infections` are the new ones since t = 0, and `averted` is the baseline's less these. `averted_per_dose` is for each
-    dose more than the baseline's. From `time_below` to the end, the prevalence stays under the comparison's `level`.
+    `infections` are the new ones since t = 0, and `averted` is the baseline's less these. `averted_per_dose` is for
+    each dose more than the baseline's. From `time_below` to the end, the prevalence stays under the comparison's `level`.
     `icer` is the extra cost for each further infection averted, against the next cheaper efficient scenario.
     """
 
@@ -76,7 +76,7 @@ class Outcome:
 class Comparison(Drawable):
     """`comparison["yearly"]` is a scenario's outcome, with its compartments at the times `t`.
 
-    The prevalence is the sum of `infected`. `incidence` and `doses` are the rates that were counted in the model as given.
+    The prevalence is the sum of `infected`. `incidence` and `doses` are what was counted in the model as given.
     """
 
     model: Model

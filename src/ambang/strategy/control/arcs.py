@@ -31,20 +31,21 @@ def arcs_of(times: Array, levels: Array, control: Control, *, linear: bool) -> t
 
     def kind_of(piece: int) -> Kind:
         low, high = sorted(shares[piece : piece + 2])
-        return "lower" if high <= _AT_BOUND else "upper" if low >= 1 - _AT_BOUND else between
+        return "lower" if high <= _AT_BOUND * shares.max() else "upper" if low >= 1 - _AT_BOUND else between
 
+    groups = [(kind, list(pieces)) for kind, pieces in groupby(np.flatnonzero(np.diff(times) > 0).tolist(), kind_of)]
     arcs: list[Arc] = []
-    for kind, group in groupby(np.flatnonzero(np.diff(times) > 0).tolist(), kind_of):
-        pieces = list(group)
-        first, last = pieces[0], pieces[-1] + 1
-        start, end = float(times[first]), float(times[last])
-        is_ramp = len(pieces) <= _RAMP and end - start < 0.01 * times[-1]
-        if kind == "singular" and (is_ramp or end - start < 1e-3 * times[-1]):
+    for kind, pieces in groups:
+        knots = slice(pieces[0], pieces[-1] + 2)
+        start, end = float(times[knots][0]), float(times[knots][-1])
+        amount = float(np.trapezoid(shares[knots], times[knots]))
+        is_ramp = linear and len(pieces) <= _RAMP and end - start < 0.01 * times[-1]
+        is_slight = amount <= 0.2 * np.trapezoid(shares, times) + 1e-12 * times[-1]
+        if kind == between and is_slight and (is_ramp or end - start < 1e-4 * times[-1]):
             if arcs:  # The jump goes where it gives the same amount of control.
-                high = float(np.trapezoid(shares[first : last + 1], times[first : last + 1]))
-                arcs[-1] = replace(arcs[-1], end=start + high if arcs[-1].kind == "upper" else end - high)
+                arcs[-1] = replace(arcs[-1], end=start + amount if arcs[-1].kind == "upper" else end - amount)
         elif arcs and arcs[-1].kind == kind:
             arcs[-1] = replace(arcs[-1], end=end)
         else:
             arcs.append(Arc(arcs[-1].end if arcs else 0.0, end, kind))
-    return (*arcs[:-1], replace(arcs[-1], end=float(times[-1]))) if arcs else (Arc(0.0, float(times[-1]), between),)
+    return (*arcs[:-1], replace(arcs[-1], end=float(times[-1])))

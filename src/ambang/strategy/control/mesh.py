@@ -79,7 +79,7 @@ def base_mesh(dynamics: Dynamics) -> Mesh:
         groups[-1][1].append(kind)
     times, kinds = [0.0], []
     for time, found in groups:
-        pieces = [FLOW] * (time > 0) + (sorted(kind for kind in found if kind != BREAK) or found[:1])
+        pieces = ([FLOW] if time else []) + (sorted(kind for kind in found if kind != BREAK) or found[:1])
         kinds += pieces
         times += [time] * len(pieces)
     return Mesh(np.array(times), np.array(kinds, dtype=np.int64)).including(_changes(dynamics, dynamics.landmarks))
@@ -100,7 +100,7 @@ def _events(dynamics: Dynamics) -> Iterator[tuple[float, int]]:
 
 
 def _changes(dynamics: Dynamics, places: list[int]) -> Array:
-    """The times at which any of some nodes changes. Inner ones come first, and are sampled on both sides for the rest."""
+    """The times at which any of some nodes changes. Each is also sampled on both sides of the changes before it."""
     until, found = dynamics.problem.until, np.empty(0)
     for place in places:
         beside = np.add.outer(found, np.array([-1, 1]) * 10 * MARGIN * until).clip(0, until)

@@ -20,7 +20,8 @@ from ambang.strategy.control.mesh import base_mesh
 from ambang.strategy.control.pontryagin import Hamiltonian
 from ambang.strategy.control.problem import Problem, read_problem
 from ambang.strategy.control.results import OptimalControl
-from ambang.strategy.control.search import ACCEPTED, Search, Solution
+from ambang.strategy.control.search import ACCEPTED, Search
+from ambang.strategy.control.shooting import Solution
 from ambang.strategy.control.traces import trace
 
 Progress = Callable[[int, int], None]
@@ -74,6 +75,8 @@ class _Optimiser:
             try:
                 self._found[names] = self._solve(names)[2]
             except AmbangError as error:
+                if error.code not in ("not-converged", "budget-not-met", "solver-failed"):
+                    raise
                 self._found[names] = None
                 message = _("With only {names}: {message}").format(
                     names=", ".join(names), message=error.diagnostic.message
@@ -101,7 +104,8 @@ class _Optimiser:
         used, budget = np.array([name in names for name in self._problem.controls]), dynamics.problem.budget
         lower, upper = np.where(used, self._lower, self._idle), np.where(used, self._upper, self._idle)
         limits = Limits(lower, upper, budget.amount if budget else math.inf)
-        return Search(dynamics, self._mesh, self._integrator, limits, not self._linear.isdisjoint(names), self._tick)
+        linear = [at for at, name in enumerate(self._problem.controls) if name in names and name in self._linear]
+        return Search(dynamics, self._mesh, self._integrator, limits, linear, self._tick)
 
     def _solve(self, names: tuple[str, ...]) -> tuple[Search, Solution | None, Solution]:
         """The search over some controls, their best constant levels within the budget, and their optimum."""
@@ -177,5 +181,7 @@ def _not_converged(best: Solution | None) -> Diagnostic:
             "The search did not converge, so no optimum is given. It stopped at a cost of {cost:.6g} with a residual "
             "of {residual:.2g}; at most {accepted:g} is accepted."
         ).format(cost=best.cost, residual=best.residual, accepted=ACCEPTED)
-    hint = _("Add a small cost on the square of each control, narrow their ranges, or shorten the time.")
+    hint = _(
+        "Add a small cost on the square of each control, square any corner as in max(I - c, 0)^2, or shorten the time."
+    )
     return Diagnostic("not-converged", message, hint)

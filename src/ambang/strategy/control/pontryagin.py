@@ -21,7 +21,7 @@ _MAX_TERMS = 200
 class ControlLaw:
     """`slope` is ∂H/∂u. H is "linear" in the control, or convex and "quadratic" with its minimum at `formula`.
 
-    For a linear one, `formula` is the level along a singular arc, where one was met and the formula was confirmed on it.
+    For a linear one, `formula` is the level along a singular arc, if one was met and the formula held on it.
     """
 
     kind: Literal["linear", "quadratic", "other"]
@@ -146,9 +146,13 @@ class Hamiltonian:
         """Each flow once, times the difference of the adjoints at its two ends: (λ_S - λ_I) β I."""
         prices, names = self._parts.keys() - {sympy.S.One}, self._problem.model.compartments
         flows: dict[sympy.Expr, sympy.Expr] = {}
+        unpriced = []
         for term in _opened(expr.xreplace(self._short)):
+            if not term.has(*prices):
+                unpriced.append(term)
+                continue
             number, rest = term.as_coeff_Mul()
-            flow, price = rest.as_independent(*prices, as_Add=False) if rest.has(*prices) else (rest, 1)
+            flow, price = rest.as_independent(*prices, as_Add=False)
             flows[flow] = flows.get(flow, 0) + number * price
         together: dict[sympy.Expr, sympy.Expr] = {}
         for flow, price in flows.items():
@@ -157,9 +161,9 @@ class Hamiltonian:
             if -sign * price in together:
                 sign = -sign
             together[sign * price] = together.get(sign * price, 0) + sign * number * flow
-        terms = []
-        for price, total in sorted(together.items(), key=lambda item: (item[0] != 1, -len(item[0].args), str(item[0]))):
-            flow = arrange(sympy.factor_terms(total) if price != 1 and total.is_Add else total, names)
+        terms = [arrange(sympy.Add(*unpriced), names)]
+        for price, total in sorted(together.items(), key=lambda item: (-len(item[0].args), str(item[0]))):
+            flow = arrange(sympy.factor_terms(total) if total.is_Add else total, names)
             terms.append(_times(flow, arrange(price)) if price != 0 and total != 0 else notation.ZERO)
         return notation.add(*terms)
 
@@ -178,7 +182,7 @@ def _opened(expr: sympy.Expr) -> list[sympy.Expr]:
         return [term for part in expr.args for term in _opened(part)]
     terms = [sympy.S.One]
     for factor in sympy.Mul.make_args(expr):
-        opens = factor.is_Add and not any(part.is_Number for part in factor.args)
+        opens = factor.is_Add and sympy.S.One not in factor.args and -1 not in factor.args
         parts = _opened(factor) if opens else [factor]
         terms = [
             term * part for term in terms for part in (parts if len(terms) * len(parts) <= _MAX_TERMS else [factor])

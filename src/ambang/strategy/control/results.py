@@ -42,7 +42,8 @@ class OptimalControl(Strategy, Series, Drawable):
 
     `residual` is the distance from Pontryagin's principle, relative to the cost. `multiplier` is what one more unit of
     the budget would save. `starts` has the cost that each start of the search led to on the first, coarse mesh, and
-    `agreeing` of them are the lowest. `subsets` has the optimum for each smaller set of controls, or `None` with a warning.
+    `agreeing` of them are the lowest. `subsets` has the optimum for each smaller set of controls, or else `None`
+    and a warning.
     """
 
     problem: Problem

@@ -1,9 +1,10 @@
-"""Finds the best controls: the best constant, then several starts on a coarse mesh, then a mesh refined where needed."""
+"""Finds the best controls: the best constant, several starts on a coarse mesh, then a mesh refined where needed."""
 
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,10 +12,12 @@ import numpy as np
 from ambang.solver.tape import Array
 from ambang.strategy.control.descent import newton, quasi_newton
 from ambang.strategy.control.dynamics import Dynamics
+from ambang.strategy.control.escape import escaped
 from ambang.strategy.control.merit import Limits, Merit
 from ambang.strategy.control.mesh import Counts, Mesh
 from ambang.strategy.control.residual import Check, check, size_of
-from ambang.strategy.control.shooting import Integrator, Shooter
+from ambang.strategy.control.sharpening import sharpened
+from ambang.strategy.control.shooting import Integrator, Shooter, Solution
 
 AIM = 1e-8
 AIM_WHEN_LINEAR = 1e-7
@@ -23,23 +26,8 @@ ACCEPTED = 1e-4
 OVERSPEND = 1e-6
 SAME_COST = 1e-3
 MAX_KNOTS = 4000
-SECONDS = 90.0
-_ROUNDS = 14
-
-
-@dataclass(frozen=True)
-class Solution:
-    """Controls at the knots of a mesh. `residual` is infinite until they have been checked."""
-
-    mesh: Mesh
-    controls: Array
-    integrals: Array
-    multiplier: float = 0.0
-    residual: float = math.inf
-
-    @property
-    def cost(self) -> float:
-        return float(self.integrals[0])
+SECONDS = 60.0
+_ROUNDS = 30
 
 
 class _OutOfTime(Exception):
@@ -47,7 +35,7 @@ class _OutOfTime(Exception):
 
 
 class Search:
-    """For one choice of the controls that may move. `flat` says that H is linear in one of them."""
+    """For one choice of the controls that may move. `linear` has the places of those that H is linear in."""
 
     def __init__(
         self,
@@ -55,11 +43,11 @@ class Search:
         mesh: Mesh,
         integrator: Integrator,
         limits: Limits,
-        flat: bool,
+        linear: Sequence[int],
         tick: Callable[[], None],
     ) -> None:
-        self._dynamics, self._mesh, self._integrator, self._flat = dynamics, mesh, integrator, flat
-        self._report, self._deadline = tick, math.inf
+        self._dynamics, self._mesh, self._integrator, self._linear = dynamics, mesh, integrator, linear
+        self._report, self._deadline = tick, time.monotonic() + SECONDS
         self._coarse = Shooter(dynamics, mesh, integrator)
         self._grid = [found for levels in _constant_levels(limits) if (found := self.held_at(levels))]
         most = max((abs(found.integrals[-1]) for found in self._grid), default=0.0)
@@ -81,21 +69,24 @@ class Search:
 
     def best_constant(self) -> Solution | None:
         """Over budget only if no constant was found within it."""
-        found = [self._descend(start, self._scale(self._usual, start.cost), "constant") for start in self._grid[:2]]
-        return min([*found, *self._grid[:1]], key=self._rank, default=None)
+        found = self._grid[:1]
+        with suppress(_OutOfTime):
+            found += (
+                self._descend(start, self._scale(self._usual, start.cost), "constant") for start in self._grid[:2]
+            )
+        return min(found, key=self._rank, default=None)
 
     def best(self, known: Sequence[Solution]) -> Solution | None:
         """The best that the usual starts and some `known` controls lead to. It may not have converged."""
-        self._deadline, best = time.monotonic() + SECONDS, None
-        try:
+        best = None
+        with suppress(_OutOfTime):
             rough = sorted(map(self._roughly, self._starts(known)), key=self._rank)
             self.endings = [found.cost for found in rough if self.limits.excess(found.integrals) < 1e-3]
             for start in self._rivals(rough, known):
                 for solution in self._refined(start):
                     best = min(solution, best or solution, key=self._standing)
-        except _OutOfTime:
-            pass
-        self._deadline = math.inf
+            if best and best.residual <= ACCEPTED:
+                best = self._with_jumps(best)
         return best
 
     def same_cost(self, first: float, second: float) -> bool:
@@ -142,39 +133,50 @@ class Search:
         yield from sorted(better, key=self._rank)[:1]
 
     def _refined(self, solution: Solution) -> Iterator[Solution]:
-        aim, scale = AIM_WHEN_LINEAR if self._flat else AIM, self._scale(self._usual, solution.cost)
-        history: list[float] = []
+        """Each round's solution, until the residual reaches the aim or neither it nor the cost falls any more."""
+        aim, scale = AIM_WHEN_LINEAR if self._linear else AIM, self._scale(self._usual, solution.cost)
+        gaps: list[float] = []
+        costs: list[float] = []
         for _round in range(_ROUNDS):
-            solution = self._descend(solution, scale, "fine")
-            found = check(
-                self._dynamics, solution.mesh, solution.controls, solution.multiplier, self.limits, self._integrator
-            )
-            if found is None:
+            if not (checked := self._checked(self._descend(solution, scale, "fine"))):
                 return
-            scale = self._scale(found.size, float(found.integrals[0]))
-            # A budget that has a price must be used up, and the two runs must agree.
-            unused = abs(found.integrals[-1] - self.limits.amount) * solution.multiplier if solution.multiplier else 0
-            history.append(gap := float(found.gaps.sum()) / scale)
-            residual = gap + float(unused + abs(found.integrals[0] - solution.cost)) / scale
-            yield replace(solution, integrals=found.integrals, residual=residual)
-            stalled = len(history) > 3 and gap > 0.7 * min(history[:-3])
-            if gap <= aim or stalled:
+            solution, found = checked
+            yield solution
+            scale = self._scale(found.size, solution.cost)
+            gaps.append(gap := float(found.gaps.sum()) / scale)
+            costs.append(solution.cost / scale)
+            if gap <= aim or (len(gaps) > 3 and gap > 0.7 * min(gaps[:-3]) and costs[-3] - costs[-1] < ACCEPTED):
                 return
-            if len(history) > 1 and gap > max(0.5 * history[-2], ACCEPTED):
-                solution = self._escaped(solution, found)
-            mesh = solution.mesh.split(_parts(found.gaps, aim * scale))
+            parts = _parts(found.gaps, aim * scale)
+            if len(gaps) > 1 and gap > 0.5 * gaps[-2]:
+                solution = escaped(self._dynamics, solution, found, self.limits, self._integrator, self._tick)
+                if costs[-2] - costs[-1] > ACCEPTED and not solution.settled:
+                    continue  # The descent is what falls short, and more knots would only slow it.
+                if gap > ACCEPTED and parts.size < MAX_KNOTS / 8:
+                    parts = parts.clip(2)  # The cause may lie elsewhere than the residual, as at a brief corner.
+            mesh = solution.mesh.split(parts)
             if mesh.times.size > MAX_KNOTS:
                 return
             solution = replace(solution, mesh=mesh, controls=solution.mesh.carry(solution.controls, mesh))
 
-    def _escaped(self, solution: Solution, found: Check) -> Solution:
-        """Where H has a lower minimum elsewhere in the range, no small change finds it; this moves there outright."""
-        shooter, prices = Shooter(self._dynamics, solution.mesh, self._integrator), [1, solution.multiplier]
-        gaps, prices = np.convolve(found.gaps, [1, 1]), prices[: solution.integrals.size]
-        for share in (0.01, 0.3, 0.6, 0.9, 1):
-            controls = np.where((gaps >= share * gaps.max())[:, None], found.best, solution.controls)
-            if shooter.forward(controls) and shooter.integrals @ prices < solution.integrals @ prices:
-                return replace(solution, controls=controls)
+    def _checked(self, solution: Solution) -> tuple[Solution, Check] | None:
+        price = solution.multiplier
+        if not (found := check(self._dynamics, solution.mesh, solution.controls, price, self.limits, self._integrator)):
+            return None
+        # A budget that has a price must be used up, and the two runs must agree.
+        unused = abs(found.integrals[-1] - self.limits.amount) * price if price else 0
+        doubt = float(found.gaps.sum() + unused + abs(found.integrals[0] - solution.cost))
+        residual = doubt / self._scale(found.size, float(found.integrals[0]))
+        return replace(solution, integrals=found.integrals, residual=residual), found
+
+    def _with_jumps(self, solution: Solution) -> Solution:
+        """With its ramps as true jumps, provided that it is then as good."""
+        if not (sharp := sharpened(solution.mesh, solution.controls, self._linear)):
+            return solution
+        scale, start = self._scale(self._usual, solution.cost), replace(solution, mesh=sharp[0], controls=sharp[1])
+        checked = self._checked(self._descend(start, scale, "fine"))
+        if checked and self.affordable(checked[0]) and checked[0].residual <= max(solution.residual, ACCEPTED / 10):
+            return checked[0] if checked[0].cost <= solution.cost + 10 * AIM_WHEN_LINEAR * scale else solution
         return solution
 
     def _descend(self, start: Solution, scale: float, effort: str) -> Solution:
@@ -186,7 +188,7 @@ class Search:
         merit.penalty = 10 * (1 + start.multiplier * self.limits.usual / scale) * (10 if effort == "fine" else 1)
         for _correction in range(20):
             x, settled = quasi_newton(merit, x, 100 if rough else 60, 1e-7 if rough else 1e-13)
-            if effort == "fine" and (self._flat or not settled):
+            if effort == "fine" and (self._linear or not settled):
                 x = newton(merit, x)
             if merit(x)[0] == math.inf:
                 return start
@@ -196,7 +198,7 @@ class Search:
                 break
             merit.penalty, before = min(merit.penalty * (5 if miss > before / 10 else 1), 1e7), miss
         controls = np.array(np.broadcast_to(merit.controls(x), start.controls.shape))
-        return Solution(start.mesh, controls, shooter.integrals, merit.multiplier)
+        return Solution(start.mesh, controls, shooter.integrals, merit.multiplier, settled)
 
 
 def _constant_levels(limits: Limits) -> Iterator[Array]:

@@ -1,5 +1,6 @@
 """Runs of a controlled model on one mesh, with the exact gradient of their cost."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,25 @@ class Integrator:
     method: Tableau
     rtol: float
     steps: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Controls at the knots of a mesh, with the cost and the budget's use and price that go with them.
+
+    `settled` says that the descent to them ended by itself. `residual` is infinite until they have been checked.
+    """
+
+    mesh: Mesh
+    controls: Array
+    integrals: Array
+    multiplier: float = 0.0
+    settled: bool = True
+    residual: float = math.inf
+
+    @property
+    def cost(self) -> float:
+        return float(self.integrals[0])
 
 
 class Shooter:

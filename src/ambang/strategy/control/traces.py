@@ -8,8 +8,7 @@ from ambang.solver.tape import Array
 from ambang.strategy.control.dynamics import Dynamics
 from ambang.strategy.control.residual import rerun
 from ambang.strategy.control.results import Strategy
-from ambang.strategy.control.search import Solution
-from ambang.strategy.control.shooting import Integrator
+from ambang.strategy.control.shooting import Integrator, Solution
 
 INTERVALS = 500
 
