@@ -20,8 +20,11 @@ from ambang.report.mathematics.typesetting import typeset
 
 MOST_COMPARTMENTS = 24
 MOST_LINKS = 48
-LONGEST_RATE = 10.0
-"""In ems. A longer rate is given a name."""
+MOST_INFLUENCES = 8
+LONGEST_RATES = (10.0, 6.0, 2.5)
+"""In ems. A longer rate is given a name, and the next limit is tried if the diagram is crowded or wide."""
+_WIDEST = 55.0
+"""In ems: a wider diagram is printed in less than 8.5 points."""
 
 
 @dataclass(frozen=True)
@@ -68,15 +71,24 @@ def flow_diagram(model: Model) -> FlowDiagram:
         if flow.source and flow.target and flow.source != flow.target
     )
     _check_size(len(links), MOST_LINKS)
-    labels, named = _labels(model, [*flows, *pulses])
-    edges = [
-        _Edge(flow.source, flow.target, label, "flow" if at < len(flows) else "pulse")
-        for at, (flow, label) in enumerate(zip((*flows, *pulses), labels, strict=True))
-        if flow.source != flow.target
-    ]
     influences = list(dict.fromkeys(_influences(needs, populations(model.compartments, links))))
-    edges += influences * (len(influences) <= 8)
-    return FlowDiagram(_roomiest(model, place(model.compartments, links), edges), named)
+    cells, attempts = place(model.compartments, links), []
+    for longest in LONGEST_RATES:
+        labels, named = _labels(model, [*flows, *pulses], longest)
+        edges = [
+            _Edge(flow.source, flow.target, label, "flow" if at < len(flows) else "pulse")
+            for at, (flow, label) in enumerate(zip((*flows, *pulses), labels, strict=True))
+            if flow.source != flow.target
+        ]
+        clashes, sketch = _roomiest(model, cells, edges + influences * (len(influences) <= MOST_INFLUENCES))
+        low, high = sketch.bounds()
+        # Names are worth having only if they make the lettering clearly larger.
+        attempts.append(
+            ((clashes, max((high - low).real, _WIDEST) * 1.15 ** len(attempts)), FlowDiagram(sketch, named))
+        )
+        if not clashes and (high - low).real <= _WIDEST:
+            break
+    return min(attempts, key=lambda attempt: attempt[0])[1]
 
 
 def _check_size(count: int, most: int) -> None:
@@ -86,7 +98,7 @@ def _check_size(count: int, most: int) -> None:
         raise InputError(Diagnostic("too-large", message, _("Draw one group of the model as a model of its own.")))
 
 
-def _labels(model: Model, flows: list[Flow]) -> tuple[list[Box], tuple[tuple[Box, Box], ...]]:
+def _labels(model: Model, flows: list[Flow], longest: float) -> tuple[list[Box], tuple[tuple[Box, Box], ...]]:
     names = Names(model)
     stem = names.stem("f", "g", "phi", "psi", "z")
     labels, named = [], []
@@ -94,7 +106,7 @@ def _labels(model: Model, flows: list[Flow]) -> tuple[list[Box], tuple[tuple[Box
         label = typeset(flow.rate)
         if sum(isinstance(part, Fraction) for part in walk(label)) > 1:
             label = typeset(flow.rate, flat=True)
-        if breaking.width(label) > LONGEST_RATE or any(isinstance(part, Grid) for part in walk(label)):
+        if breaking.width(label) > longest or any(isinstance(part, Grid) for part in walk(label)):
             label = Symbol(names.numbered(stem))
             named.append((label, typeset(flow.rate)))
         labels.append(label)
@@ -113,16 +125,16 @@ def _size(label: Box) -> Size:
     return breaking.width(label) + 0.2, 2.5 if breaking.is_tall(label) else 1.25
 
 
-def _roomiest(model: Model, cells: Mapping[str, complex], edges: list[_Edge]) -> Sketch:
-    """Spreads the boxes until no label touches anything."""
+def _roomiest(model: Model, cells: Mapping[str, complex], edges: list[_Edge]) -> tuple[int, Sketch]:
+    """Spreads the boxes until no label touches anything. Also gives how many still do."""
     attempts = []
     for spread in ((1.0, 1.0), (1.0, 1.3), (1.25, 1.3), (1.3, 1.8), (1.7, 2.2), (2.4, 3.0)):
         canvas = Canvas(_boxes(cells, edges, *spread))
         sketch = _sketch(model, canvas, edges)
         if not canvas.clashes:
-            return sketch
+            return 0, sketch
         attempts.append((canvas.clashes, sketch))
-    return min(attempts, key=lambda attempt: attempt[0])[1]
+    return min(attempts, key=lambda attempt: attempt[0])
 
 
 def _boxes(cells: Mapping[str, complex], edges: list[_Edge], wider: float, taller: float) -> dict[str, Rectangle]:

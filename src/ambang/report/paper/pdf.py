@@ -15,7 +15,7 @@ from ambang.model.translation import _
 from ambang.report.characters import printable
 from ambang.report.document import Document, Listing
 from ambang.report.fonts import mathematics_font
-from ambang.report.mathematics.breaking import is_tall
+from ambang.report.mathematics.breaking import is_tall, width
 from ambang.report.mathematics.typst import quoted, to_typst
 from ambang.report.paper.figure_files import figure_files, figure_name
 from ambang.report.paper.pieces import (
@@ -101,7 +101,7 @@ def _piece(piece: Piece) -> str:
         case Sheet(caption, header, rows, align, widths, target):
             sides = _array("right" if side == "r" else "left" for side in align)
             cells = (_array(_text(cell, in_table=True) for each in part for cell in each) for part in ([header], rows))
-            sizes = _array(f"{width:.2f}" for width in widths)
+            sizes = _array(f"{size:.2f}" for size in widths)
             breakable = str(piece.is_long).lower()
             return _labelled(
                 f"sheet({_caption(caption, target)}, {breakable}, {sizes}, {sides}, {', '.join(cells)})", target
@@ -150,6 +150,8 @@ def _span(span: Span, in_table: bool) -> str:
             return _words(span)
         case Code(text):
             return f"raw({quoted(text)})"
+        case Formula((box,)) if width(box) < 9 and not is_tall(box):
+            return f"box(${to_typst(box)}$)"
         case Formula(stretches):
             forms = (
                 f"#inked($display({to_typst(box)})$);" if in_table and is_tall(box) else f"${to_typst(box)}$"

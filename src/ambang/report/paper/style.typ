@@ -9,7 +9,7 @@
 #show heading: set par(justify: false)
 #show heading.where(level: 1): set text(size: 14pt)
 #show heading.where(level: 2): set text(size: 12pt)
-#show raw: set text(size: 8.5pt)
+#show raw.where(block: true): set text(size: 8.5pt)
 #show outline.entry: set block(above: 0.6em)
 
 #let masthead(title, subtitle) = align(center, block(below: 2em, {
