@@ -87,6 +87,12 @@ WORKS = {
         "Journal of Theoretical Biology 254, 178–196",
     ),
     "routh": Work(("Routh, E. J.",), 1877, "A Treatise on the Stability of a Given State of Motion", "Macmillan"),
+    "adaptive-steps": Work(
+        ("Tsitouras, Ch.",),
+        2011,
+        "Runge–Kutta pairs of order 5(4) satisfying only the first column simplifying assumption",
+        "Computers and Mathematics with Applications 62, 770–775",
+    ),
     "periodic": Work(
         ("Wang, W.", "Zhao, X.-Q."),
         2008,

@@ -9,7 +9,7 @@ from ambang.report.horizon import infections
 from ambang.report.runs import POINTS, has_values
 from ambang.report.series import peak_table, series_figure
 from ambang.report.subject import Subject
-from ambang.report.text import Reference, Text, say, text
+from ambang.report.text import Citation, Reference, Text, say, text
 from ambang.report.wording import duration
 from ambang.solver.simulation import Simulation
 
@@ -30,10 +30,18 @@ def simulation(subject: Subject) -> Iterator[Block]:
 def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
     length = duration(subject.model, float(run.t[-1]))
     sentence = _(
-        "The equations were solved from the initial values over {length}, with adaptive steps. {figure} shows the "
-        "solution, and {table} its peaks."
+        "The equations were solved from the initial values over {length}, with an adaptive Runge–Kutta method "
+        "{work} unless they proved stiff. {figure} shows the solution, and {table} its peaks."
     )
-    yield Paragraph(say(sentence, length=length, figure=Reference("solution"), table=Reference("peaks")))
+    yield Paragraph(
+        say(
+            sentence,
+            length=length,
+            work=Citation("adaptive-steps"),
+            figure=Reference("solution"),
+            table=Reference("peaks"),
+        )
+    )
     if not subject.model.initial:
         yield Paragraph(text(_("The model gives no initial values, so every compartment starts at 0.")))
     elif subject.analysis.infected and not any(run.series[name][0] for name in subject.analysis.infected):
