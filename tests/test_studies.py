@@ -73,7 +73,7 @@ def test_the_page_holds_the_computed_numbers(name):
     rows = [line.split("|")[1:4] for line in section.splitlines() if line.startswith("| ")][1:]
     for (label, published, ours), values in zip(rows, computed(name), strict=True):
         assert rounds_to(values, numbers(ours)), label
-        if numbers(published) and values and "**" not in label and "about" not in published:
+        if numbers(published) and len(values) and "**" not in label and "about" not in published:
             assert rounds_to(values, numbers(published)), label
 
 

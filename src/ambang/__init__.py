@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ambang.analysis.continuation.diagram import bifurcate as bifurcate
     from ambang.analysis.continuation.results import BifurcationDiagram as BifurcationDiagram
     from ambang.analysis.results import Analysis as Analysis
+    from ambang.data.reading import read_table as read_table
+    from ambang.data.table import Table as Table
     from ambang.formats.loading import examples as examples
     from ambang.formats.loading import load as load
     from ambang.formats.loading import parse as parse
@@ -20,11 +22,14 @@ if TYPE_CHECKING:
     from ambang.model.diagnostics import ModelError as ModelError
     from ambang.model.diagnostics import SolverError as SolverError
     from ambang.model.model import Model as Model
+    from ambang.report.exchange import export as export
     from ambang.report.writing import write_report as write_report
     from ambang.solver.ensemble import Ensemble as Ensemble
     from ambang.solver.ensemble import ensemble as ensemble
     from ambang.solver.simulation import Simulation as Simulation
     from ambang.solver.simulation import simulate as simulate
+    from ambang.strategy.sweeps.results import Sweep as Sweep
+    from ambang.strategy.sweeps.sweep import sweep as sweep
 
 __version__ = "0.1.0"
 
@@ -41,6 +46,11 @@ _HOMES = {
     "Simulation": "solver.simulation",
     "ensemble": "solver.ensemble",
     "Ensemble": "solver.ensemble",
+    "sweep": "strategy.sweeps.sweep",
+    "Sweep": "strategy.sweeps.results",
+    "read_table": "data.reading",
+    "Table": "data.table",
+    "export": "report.exchange",
     "write_report": "report.writing",
     "AmbangError": "model.diagnostics",
     "InputError": "model.diagnostics",

@@ -177,3 +177,20 @@ def test_a_long_chain_of_stages():
 def test_deeply_nested_functions_are_refused():
     with pytest.raises(ambang.ModelError, match="inside one another"):
         ambang.parse("dx/dt = " + "tanh(" * 40 + "x" + ")" * 40)
+
+
+def test_no_transmission_gives_r0_zero():
+    assert ambang.analyze(ambang.load("sir").with_values(beta=0)).r0.value == 0
+
+
+@pytest.mark.parametrize(("target", "r0", "code"), [("V", 5, "r0-at-start"), ("R", 0, "no-susceptibles-left")])
+def test_vaccination_that_empties_a_closed_population_is_pointed_out(target, r0, code):
+    found = analyze(f"S -> I: 0.5*S*I\nI -> R: 0.1*I\nS -> {target}: 0.01*S\nS(0) = 0.99; I(0) = 0.01")
+    assert (found.r0.value, found.effective_r0.value) == (r0, 4.95)
+    assert code in codes(found)
+    assert 0.8 < found.final_size < 0.9
+
+
+def test_a_level_at_which_a_rate_underflows_does_not_stall_the_search():
+    found = analyze("S -> I: S*I\nI ->: I\nS ->: exp(-a)*S\n-> S: 1\na = 1\ncontrol: a")
+    assert (found.critical["a"].value, found.critical["a"].suffices) == (None, "none")

@@ -287,3 +287,36 @@ def test_herd_immunity_with_a_vector_is_one_less_the_inverse_square():
         S(0) = 0.999; I(0) = 0.001; X(0) = 1""")
     assert found.outbreak.herd_immunity.value == pytest.approx(1 - 1 / 7.5)
     assert found.outbreak.population == pytest.approx(1)
+
+
+def test_malaria_with_crowded_hosts_and_mosquitoes_is_solved_exactly():
+    found = analyze("""
+        Nh = S + I; Nv = X + Y
+        dS/dt = 0.04 + g*I - a*S*Y/Nh - (m + c*Nh)*S
+        dI/dt = a*S*Y/Nh - (g + m + c*Nh)*I
+        dX/dt = r*Nv - b*X*I/Nh - (n + e*Nv)*X
+        dY/dt = b*X*I/Nh - (n + e*Nv)*Y
+        g = 0.01; a = 0.02; m = 0.0001; c = 1e-6; r = 0.13; n = 0.03; e = 4e-5; b = 0.1""")
+    hosts, mosquitoes = max(np.roots([1e-6, 0.0001, -0.04])), 0.1 / 4e-5
+    up, down = 0.02 * mosquitoes / hosts / (0.0101 + 1e-6 * hosts), 0.1 / 0.13
+    assert found.r0.value == pytest.approx(sqrt(up * down))
+    assert [point.state["I"] for point in endemic(found)] == pytest.approx(
+        [hosts * (up * down - 1) / (down * (up + 1))]
+    )
+    assert found.complete
+
+
+def test_the_quarantined_are_returned_to_the_susceptible_too():
+    found = analyze("""
+        S -> I: beta*S*I/(S + I + R)
+        I -> Q: q*I
+        Q -> R: g*Q
+        Q -> D: d*Q
+        beta = 0.5; q = 0.2; g = 0.1; d = 0.01; S(0) = 1000; I(0) = 5; Q(0) = 1""")
+    assert (found.r0.value, found.equilibria[0].state["S"]) == (2.5, 1006)
+
+
+def test_eradication_is_found_when_rates_are_not_rational():
+    text = "dS/dt = 16 - 0.1*S - 0.01*S*I\ndI/dt = 0.01*S*I - 0.42*I - r*I/(1 + 2*I){}\nr = 2\ncontrol: r"
+    exact, searched = analyze(text.format("")), analyze(text.format(" - 1e-20*sin(I)"))
+    assert searched.eradication["r"].value == pytest.approx(exact.eradication["r"].value, rel=1e-8)

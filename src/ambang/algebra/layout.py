@@ -27,12 +27,14 @@ class Style:
 
     `facing` is positive for a difference that reads better as it is and negative for one that is better reversed:
     ±2 if that is settled, and ±1 if it may be turned to save a minus sign. Names in `late` end their products.
+    `decimals` is for models that have such numbers in their equations.
     """
 
     leaf: Callable[[str], Node] = Name
     brackets: Sequence[tuple[Poly, Node | None]] = ()
     facing: Callable[[Poly], int] = lambda poly: 0
     late: Collection[str] = ()
+    decimals: bool = False
 
 
 class Layout:
@@ -96,7 +98,7 @@ class Layout:
         content, factors = self._ring.factor(poly)
         turned = []
         for factor, power in factors:
-            unit = _unit(factor) * (1 if self._facing(factor) > 0 else -1)
+            unit = (_unit(factor) if self._style.decimals else fmpq(1)) * (1 if self._facing(factor) > 0 else -1)
             content *= unit**power
             turned.append((factor / unit, power))
         for factor, power in list(turned):

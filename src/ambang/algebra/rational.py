@@ -104,7 +104,7 @@ class Ring:
         return self[name]
 
     def multiply(self, first: Poly, second: Poly) -> Poly:
-        self.spend(len(first) * len(second) + 20)
+        self.spend(_weight(first) * len(second) + 20)
         result = first * second
         if len(result) > MAX_TERMS:
             raise TooLong
@@ -119,7 +119,7 @@ class Ring:
     def gcd(self, first: Poly, second: Poly) -> Poly:
         if first.is_one() or second.is_one():
             return self.context.constant(1)
-        self.spend(30 * (len(first) + len(second)))
+        self.spend(30 * (_weight(first) + _weight(second)))
         return first.gcd(second)
 
     def factor(self, poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
@@ -127,7 +127,7 @@ class Ring:
         if len(poly) <= 1:
             powers = zip(self.generators, poly.degrees(), strict=True)
             return self.lift(poly).constant, [(generator, int(power)) for generator, power in powers if power > 0]
-        self.spend(len(poly) * (100 + 10 * int(poly.total_degree())) + 200)
+        self.spend(_weight(poly) * (100 + 10 * int(poly.total_degree())) + 200)
         if (key := repr(poly)) not in self._factored:
             content, factors = poly.factor()
             self._factored[key] = content, [(factor, int(power)) for factor, power in factors]
@@ -270,6 +270,12 @@ class Ratio:
 
     def at(self, point: Mapping[str, Real]) -> Real:
         return finite(self.ring.evaluate(self.num, point) / self.ring.evaluate(self.den, point))
+
+
+def _weight(poly: Poly) -> int:
+    """The number of terms, with long coefficients counting for more."""
+    size = len(poly)
+    return size if size < 8 else size * (1 + int(poly.coefficient(size // 2).height_bits()) // 400)
 
 
 def total(ring: Ring, parts: Iterable[Ratio]) -> Ratio:

@@ -17,6 +17,7 @@ Real = Any
 """An `fmpq` or an `arb`."""
 
 BITS = 512
+_MAX_EXPONENT = 20_000
 TINY = 1e-40
 """The relative size under which a difference is put down to rounding an irrational value to `BITS / 2` bits."""
 
@@ -57,6 +58,8 @@ def to_rational(value: Real | float) -> fmpq:
         return fmpq(int(exact.p), int(exact.q))
     if not isinstance(value, arb):
         return fmpq(value)
+    if abs(finite(value).mid().man_exp()[1]) > _MAX_EXPONENT:
+        raise OverflowError
     with flint.ctx.workprec(BITS // 2):
         return (+value).mid().fmpq() if sign(value) else fmpq(0)
 
@@ -80,7 +83,7 @@ class _Reals:
         if function == "floor":
             return fmpq(to_rational(argument).floor())
         value = finite(getattr(arb(argument), function)())
-        return value.fmpq() if value.is_exact() else value
+        return to_rational(value) if value.is_exact() else value
 
     def choose(
         self, relation: str, left: Real, right: Real, then: Callable[[], Real], otherwise: Callable[[], Real]

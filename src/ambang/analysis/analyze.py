@@ -143,7 +143,8 @@ class _Autonomous:
             bifurcation=direction,
             centre_manifold=coefficients,
         )
-        if found.numbers and (hosts := closed_hosts(system)):
+        ends = all(point.kind != "endemic" for point in analysis.equilibria)
+        if found.numbers and ends and (hosts := closed_hosts(system)):
             try:
                 return replace(analysis, outbreak=outbreak(space, found.numbers, hosts))
             except AmbangError as error:

@@ -28,7 +28,7 @@ def describe(
     Without values (`states` is `None`) every closed form is listed. `tables` asks for Jacobians and Routh arrays.
     """
     if states is None:
-        return [_equilibrium(space, None, form, tables) for form in forms if solves_the_equations(space, form)], []
+        return _in_formulas_only(space, forms, tables), []
     infected = space.system.infected
     ordered = sorted(states, key=lambda state: [to_float(state[name]) for name in (*infected[::-1], *state)])
     ordered.sort(key=lambda state: sum(sign(state[name]) for name in infected))
@@ -38,11 +38,16 @@ def describe(
         matched.append(
             next((form for form in sorted(alike, key=lambda f: bool(f.root)) if form.matches(space, state)), None)
         )
-    absent = [form for form in forms if not any(form is used for used in matched) and solves_the_equations(space, form)]
+    absent = [form for form in forms if not any(form is used for used in matched)]
     return (
         [_equilibrium(space, state, form, tables) for state, form in zip(ordered, matched, strict=True)],
-        [_equilibrium(space, None, form, tables) for form in absent],
+        _in_formulas_only(space, absent, tables),
     )
+
+
+def _in_formulas_only(space: Workspace, forms: Sequence[Form], tables: bool) -> list[Equilibrium]:
+    points = (_equilibrium(space, None, form, tables) for form in forms if solves_the_equations(space, form))
+    return [point for point in points if point.closed_form or point.polynomial]
 
 
 def _is_endemic(space: Workspace, state: State | None, form: Form | None) -> bool:

@@ -1,12 +1,13 @@
 """The level of a control at which the last endemic equilibrium disappears. Past a backward bifurcation it is a fold."""
 
 from ambang.analysis.results import Threshold
-from ambang.analysis.steady_states import endemic_states
-from ambang.analysis.system import System
+from ambang.analysis.steady_states import BUDGET, endemic_states, equations
+from ambang.analysis.system import State, System
 from ambang.analysis.thresholds import scan_levels
 
 _PAST = 1e-6
 _PRECISION = 1e-10
+_CHEAP = BUDGET // 100
 
 
 def eradication_level(system: System, control: str, critical: Threshold, *, suspected: bool) -> Threshold | None:
@@ -14,26 +15,46 @@ def eradication_level(system: System, control: str, critical: Threshold, *, susp
     if critical.suffices in (None, "none"):
         return Threshold(suffices=critical.suffices) if suspected and critical.suffices else None
 
-    def persists(level: float) -> bool:
-        return bool(endemic_states(system.with_value(control, level)).states)
-
     side = -1 if critical.suffices == "below" else 1
     levels = scan_levels(system, control)[::side]
     if critical.value is not None and critical.suffices != "all":
         start = critical.value + side * _PAST * (abs(critical.value) or 1)
         end = min((side * other for other in critical.others if side * other > side * start), default=float("inf"))
         levels = [start, *(level for level in levels if side * start < side * level < end)]
-    if not suspected and not persists(levels[0]):
+    first = endemic_states(system.with_value(control, levels[0]))
+    if not suspected and not first.states:
         return None
-    last = max((at for at, level in enumerate(levels) if persists(level)), default=None)
+    cheap = first.gap is None and first.work <= _CHEAP
+    found = [first.states]
+    for level in levels[1:]:
+        found.append(endemic_states(system.with_value(control, level)).states if cheap or found[-1] else [])
+    last = max((at for at, states in enumerate(found) if states), default=None)
     if last is None:
         return critical
     if last == len(levels) - 1:
         return Threshold(suffices="none")
-    inside, outside = levels[last : last + 2]
-    for _ in range(80):
+    inside, outside, states = levels[last], levels[last + 1], found[last]
+    for _attempt in range(5):
+        edge = _edge(system, control, inside, outside, None if cheap else states)
+        # Following a branch can lose it early, so a full search just past the edge has the last word.
+        inside = edge + side * _PAST * abs(edge)
+        if cheap or not (states := endemic_states(system.with_value(control, inside)).states):
+            return Threshold(edge, suffices="above" if side > 0 else "below")
+    return Threshold()
+
+
+def _edge(system: System, control: str, inside: float, outside: float, states: list[State] | None) -> float:
+    """Bisects between a level with endemic equilibria and one without. Given `states`, it only follows those."""
+    for _halving in range(80):
         if abs(outside - inside) <= _PRECISION * abs(outside):
             break
-        middle = float(f"{(inside + outside) / 2:.13g}")
-        inside, outside = (middle, outside) if persists(middle) else (inside, middle)
-    return Threshold(outside, suffices="above" if side > 0 else "below")
+        moved = system.with_value(control, middle := float(f"{(inside + outside) / 2:.13g}"))
+        if states is None:
+            persists = bool(endemic_states(moved).states)
+        else:
+            from ambang.analysis.multistart import follow
+
+            followed = follow(moved, equations(moved.rates, moved.laws, {}), states)
+            persists, states = bool(followed), followed or states
+        inside, outside = (middle, outside) if persists else (inside, middle)
+    return outside

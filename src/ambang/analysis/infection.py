@@ -21,9 +21,13 @@ from ambang.model.translation import _
 
 @dataclass(frozen=True)
 class Infection:
-    """`new` has the new infections of each infected compartment, and `chains` the separate cycles among them."""
+    """`new` has the new infections of each infected compartment, and `chains` the separate cycles among them.
+
+    `convalescent` are later stages that do not transmit, are never infected again, and empty when there is no disease.
+    """
 
     infected: tuple[str, ...]
+    convalescent: tuple[str, ...]
     new: Mapping[str, sympy.Expr]
     contacts: tuple[Contact, ...]
     chains: tuple[tuple[str, ...], ...]
@@ -48,7 +52,9 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     is_open = rejected or any(contact.kind != "moved" for contact in contacts) or _may_be_behaviour(processes, chains)
     warnings = [_open_choice(infected, rejected)] if is_open and infected and not model.infected else []
     chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
-    return Infection(infected, new, tuple(contacts), tuple(map(tuple, chains)), tuple(warnings))
+    return Infection(
+        infected, _convalescent(processes, members), new, tuple(contacts), tuple(map(tuple, chains)), tuple(warnings)
+    )
 
 
 def _may_be_behaviour(processes: Processes, chains: list[list[str]]) -> bool:
@@ -166,6 +172,20 @@ def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
     )
     back = {name: starts - uninfected for name, starts in reverse(processes.feeds).items()}
     return reachable(back, members)
+
+
+def _convalescent(processes: Processes, infected: set[str]) -> tuple[str, ...]:
+    sources = {contact.source for contact in processes.contacts}
+    stages = {
+        name
+        for name in reachable(processes.moves, infected) - infected
+        if processes.group(name, frozenset({name}), -1) and not reachable(processes.moves, [name]) & sources
+    }
+    while fed := {
+        name for name in stages for term in processes.gains(name) if not term.support & (stages | infected) - {name}
+    }:
+        stages -= fed
+    return tuple(name for name in processes.names if name in stages)
 
 
 def _led_to_by(processes: Processes, declared: list[Term]) -> set[str]:

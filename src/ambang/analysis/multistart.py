@@ -23,9 +23,13 @@ _MAX_FACES = 32
 
 
 def search(
-    system: System, equations: Sequence[sympy.Expr], unknowns: Sequence[str], present: Sequence[str]
+    system: System,
+    equations: Sequence[sympy.Expr],
+    unknowns: Sequence[str],
+    present: Sequence[str],
+    healthy: Sequence[State] = (),
 ) -> list[State]:
-    """Solutions of a square system, polished to the working precision."""
+    """Solutions of a square system, polished to the working precision. Some starts are made from `healthy` states."""
     constants = {name: float(value) for name, value in system.values.items()}
     draw = np.random.default_rng(0)
     scales = _scales(system)
@@ -36,8 +40,8 @@ def search(
         exprs = _on_face(system, equations, unknowns, absent, positive)
         if len(exprs) != len(names):
             continue
-        starts = _starts(draw, names, positive, scales)
-        for point in _newton(exprs, names, starts, constants):
+        starts = [_starts(draw, names, positive, scales), *(_invaded(system, draw, names, state) for state in healthy)]
+        for point in _newton(exprs, names, np.concatenate(starts), constants):
             whole = np.array([point[names.index(name)] if name in names else 0.0 for name in unknowns])
             if not any(np.allclose(whole, other, rtol=1e-6, atol=0) for other in found):
                 found.append(whole)
@@ -112,6 +116,33 @@ def _starts(draw: np.random.Generator, names: Sequence[str], positive: Sequence[
     return np.asarray(scale / share * 10.0 ** (spread * draw.uniform(-1.5, 0.5, (count, len(names))) - depth))
 
 
+def _invaded(system: System, draw: np.random.Generator, names: Sequence[str], healthy: State) -> Array:
+    """A disease-free state with a growing share of each population spread over its empty compartments."""
+    largest = max(map(to_float, healthy.values())) or 1.0
+    sizes = [sum(to_float(healthy[other]) for other in system.processes.population(name)) or largest for name in names]
+    present = np.array([to_float(healthy[name]) for name in names])
+    shares = np.geomspace(1e-5, 0.5, max(3, min(40, 8000 // len(names) ** 2)))[:, None]
+    spread = 10.0 ** draw.uniform(-1.5, 0, (len(shares), len(names)))
+    return np.where(present > 0, present * (1 - shares), np.array(sizes) * shares * spread)
+
+
+def follow(system: System, equations: Sequence[sympy.Expr], states: Sequence[State]) -> list[State]:
+    """The endemic equilibria that Newton's method reaches from those of nearby values, in floating point."""
+    constants = {name: float(value) for name, value in system.values.items()}
+    found: list[State] = []
+    for state in states:
+        absent = [name for name in system.states if not state[name] > 0]
+        names = [name for name in system.states if name not in absent]
+        exprs = _on_face(system, equations, system.states, (), [name for name in system.infected if name in names])
+        owned = zip(equations, exprs, strict=True)
+        exprs = [emptied(expr, absent) for equation, expr in owned if emptied(equation, absent) != 0]
+        start = np.array([[float(state[name]) for name in names]])
+        for point in _newton(exprs, names, start, constants) if len(exprs) == len(names) else ():
+            if point.min() > 0:
+                found.append(dict.fromkeys(absent, 0.0) | dict(zip(names, point.tolist(), strict=True)))
+    return found
+
+
 def _newton(
     exprs: Sequence[sympy.Expr], names: Sequence[str], points: Array, constants: dict[str, float]
 ) -> list[Array]:
@@ -141,8 +172,8 @@ def _polish(system: System, equations: Sequence[sympy.Expr], start: dict[str, fl
     zeros = {name: fmpq(0) for name in system.states if not start.get(name)}
     state = {name: arb(value) for name, value in start.items() if value}
     names, exprs = list(state), [expr for equation in equations if (expr := emptied(equation, list(zeros))) != 0]
-    if not names:
-        return zeros
+    if not names or len(exprs) < len(names):
+        return None if names else zeros
     try:
         for _ in range(8):
             duals = list(map(differentiator(REALS, {**system.values, **state}, names), exprs))

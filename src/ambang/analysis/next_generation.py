@@ -1,6 +1,7 @@
 """R0 at the model's values: the spectral radius of F·V⁻¹ (van den Driessche and Watmough, Math. Biosci. 180, 2002)."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
@@ -110,10 +111,6 @@ def require_infection(system: System) -> None:
         raise NoR0("no-infection", _("No infection was found in the equations, so there is no R0."), hint)
 
 
-def inflows(system: System) -> list[str]:
-    return list(system.inflows)
-
-
 def no_disease_free_point(system: System) -> NoR0:
     if filled := system.inflows:
         message = _("There is no disease-free equilibrium, and so no R0: {names} fills even when no one is infected.")
@@ -143,16 +140,29 @@ def basic_generation(system: System, disease_free: Found | None = None) -> Gener
     if len(attracting) > 1:
         message = _("Several disease-free equilibria attract. R0 is given at the most populated one.")
         warnings.append(Diagnostic("several-disease-free-points", message))
-    if system.continuum and not generation.strains:
-        evaluate = system.evaluator({})
-        at_start = generation_at(system, {name: evaluate(start) for name, start in system.returned.items()})
-        if at_start.strains:
+    if not generation.strains and (at_start := _at_start(system)):
+        if system.continuum:
             message = _(
                 "Even without disease no one stays susceptible in the long run, when R0 falls to 0. "
                 "R0 is given for the initial population, which is not an equilibrium."
             )
             generation, warnings = at_start, [Diagnostic("r0-at-start", message)]
-    return Generation(generation.state, generation.F, generation.V, generation.V_inverse, generation.K, tuple(warnings))
+        else:
+            message = _(
+                "R0 is 0 only because no one stays susceptible in the long run. "
+                "For the initial population it is {number:.5g}, and that decides whether there is an outbreak."
+            )
+            warnings = [Diagnostic("no-susceptibles-left", message.format(number=to_float(at_start.r0)))]
+    return replace(generation, warnings=tuple(warnings))
+
+
+def _at_start(system: System) -> Generation | None:
+    """The matrices for the initial population with its infected returned, if infection spreads in it at all."""
+    evaluate = system.evaluator({})
+    with suppress(KeyError, ArithmeticError, NoR0):
+        generation = generation_at(system, {name: evaluate(start) for name, start in system.returned.items()})
+        return generation if generation.strains else None
+    return None
 
 
 def _healthy_growth(system: System, state: State) -> float:

@@ -29,9 +29,10 @@ def closed_hosts(system: System) -> set[str]:
             for name in population
             for term in processes.gains(name)
         )
-        if not born and contact.kind != "met" and not reachable(processes.moves, [contact.target]) & sources:
+        depletes = contact.kind == "moved" or (contact.kind == "implied" and system.continuum)
+        if not born and depletes and not reachable(processes.moves, [contact.target]) & sources:
             hosts |= population
-    return hosts if system.continuum else set()
+    return hosts
 
 
 def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbreak | None:
@@ -92,7 +93,7 @@ def _population(system: System, hosts: set[str], start: State) -> float:
 def _herd_immunity(space: Workspace, generation: Generation, hosts: set[str]) -> Quantity:
     """The share of the susceptible hosts whose immunity brings R0 to 1."""
     if not generation.r0 > 1:
-        return Quantity(0.0)
+        return Quantity(0.0 if generation.strains else None)
     rows = list(zip(space.system.infected, generation.K, strict=True))
     if all(name in hosts or not any(map(sign, row)) for name, row in rows):
         tree = notation.add(

@@ -22,10 +22,11 @@ MAX_FORCES = 8
 
 @dataclass(frozen=True)
 class Found:
-    """`gap` says why the list may not hold every equilibrium."""
+    """`gap` says why the list may not hold every equilibrium, and `work` is what the exact algebra cost."""
 
     states: list[State] = field(default_factory=list)
     gap: Literal["continuum", "not-rational", "too-large"] | None = None
+    work: int = 0
 
 
 def disease_free_states(system: System) -> Found:
@@ -102,7 +103,7 @@ def _solve(
                 ]
     except NotRational:
         gap = "not-rational"
-    except (TooLong, NotIsolated):
+    except (TooLong, NotIsolated, OverflowError):
         gap = "too-large"
     except ArithmeticError:
         return Found()  # some rate divides by zero at every state
@@ -110,11 +111,12 @@ def _solve(
         from ambang.analysis.multistart import search
 
         plain = rates if fixed else system.rates
-        states += search(system, equations(plain, laws, {}), list(plain), present)
+        healthy = disease_free_states(system).states if present else []
+        states += search(system, equations(plain, laws, {}), list(plain), present, healthy)
     tidy = _tidy if system.irrational_parts else dict
     whole = (tidy({name: {**(fixed or {}), **state}[name] for name in system.states}) for state in states)
     wanted = (state for state in whole if not present or any(sign(state[name]) for name in present))
-    return Found(distinct(state for state in wanted if fixed or is_steady(system, state)), gap)
+    return Found(distinct(state for state in wanted if fixed or is_steady(system, state)), gap, ring.spent)
 
 
 def _never_negative(force: Ratio) -> bool:

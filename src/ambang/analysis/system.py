@@ -62,10 +62,11 @@ class System:
             rates = {name: rate for name, rate in everything.items() if name not in counters}
             processes = Processes(model, rates)
             infection = find_infection(model, processes, swaps)
-            healthy = without_disease(rates, infection.infected)
+            healthy = without_disease(rates, (*infection.infected, *infection.convalescent))
             sums, healthy_sums = conservation.conserved(rates), conservation.conserved(healthy)
             tie = find_ties(model, values, rates, infection.infected, [(rates, sums), (healthy, healthy_sums)])
-            if not tie:
+            # With beta = 0 there is still an infection to analyse, and its R0 is 0.
+            if not tie or {new.xreplace(tie) for new in infection.new.values()} == {0}:
                 break
             ties = {name: value.subs(tie) for name, value in ties.items()} | {s.name: value for s, value in tie.items()}
         books = Bookkeeper(model, processes, infection, rates)

@@ -34,7 +34,7 @@ def critical_level(space: Workspace, found: Reproduction, control: str, *, one_p
     system = space.system
     factors = _threshold_factors(space, found.strains, control) if found.formulas else None
     formulas = [tree for factor in factors or () for tree in _solved(space, factor, control)]
-    if found.numbers is None:
+    if found.numbers is None or control not in system.model.values:
         single = len(factors or ()) == len(formulas) == 1
         return Threshold(None, Formula(formulas[0]) if single else None, space.where)
     lower, upper = map(float, system.model.parameters[control].bounds)

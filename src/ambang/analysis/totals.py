@@ -62,7 +62,7 @@ class Bookkeeper:
         return self._solve(sums, amounts)
 
     def returned(self, laws: Sequence[Law]) -> dict[str, sympy.Expr]:
-        infected = self._infection.infected
+        infected = (*self._infection.infected, *self._infection.convalescent)
         state = {name: sympy.S.Zero if name in infected else start for name, start in self._start.items()}
         for name in infected:
             if home := self._home(name):
@@ -83,7 +83,7 @@ class Bookkeeper:
         if not self._infection.infected:
             return tuple(laws)
         homes = {self._home(name) for name in self._infection.infected}
-        uninfected, amounts = self._rates.keys() - set(self._infection.infected), []
+        uninfected, amounts = self._rates.keys() - {*self._infection.infected, *self._infection.convalescent}, []
         for weights in sums:
             amount = weighted(weights, returned)
             whole = [
@@ -169,7 +169,7 @@ class Bookkeeper:
 
     def _home(self, name: str) -> str | None:
         """The compartment that members of an infected one came from: of several, the one most at risk."""
-        infected = set(self._infection.infected)
+        infected = {*self._infection.infected, *self._infection.convalescent}
         back = {end: starts for end, starts in reverse(self._processes.moves).items() if end in infected}
         upstream = reachable(back, [name])
         contacts = [

@@ -185,6 +185,8 @@ def _length(value: Fraction) -> int:
 def _bits(node: Node, parts: list[_Measure]) -> float:
     if isinstance(node, Power):
         return parts[0].bits * max(abs(float(parts[1].value)), parts[1].logarithm, 1)
+    if isinstance(node, Call) and node.function in ("sin", "cos", "tanh") and not parts[0].constant:
+        return _Measure().bits
     if isinstance(node, Call) and node.function == "exp":
         return parts[0].bits * max(parts[0].logarithm, 1)
     return (

@@ -84,6 +84,7 @@ def simulate(
     step = _round_step(until) if step is None else positive("step", step)
     t = _output_times(until, step, len(model.compartments))
     symbols = {name: sympy.Symbol(name) for name in model.compartments}
+    symbols |= {label: sympy.Symbol(name) for label, name in model.outputs.items()}
     measures = {f"{kind} {name}": Measure(kind, x) for name, x in symbols.items() for kind in _PEAK_KINDS}
     request = Request(model, until, t, symbols, measures)
     batch, doubts = _fixed_steps(request, step) if method == "rk4" else _converged(request, rtol)

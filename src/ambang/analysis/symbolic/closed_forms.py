@@ -60,7 +60,9 @@ def endemic_forms(space: Workspace) -> list[Form]:
 def _all_forms(space: Workspace, what: str) -> list[Form]:
     system = space.system
     named = {name: space.outflows.rate(name, terms) for name, terms in system.forces.terms.items()}
-    return _solve(space, what, [named, system.forces.rates], system.laws, system.forces.meanings)
+    return _solve(
+        space, what, [system.forces.in_sizes(named), system.forces.rates], system.laws, system.forces.meanings
+    )
 
 
 def _solve(
@@ -136,8 +138,9 @@ def _by_radicals(space: Workspace, form: Form) -> Iterator[Form]:
                 tree = notation.divide(notation.add(middle, turned), divisor)
                 root = ring.atom(Formula(tree).expr)
                 (generator,) = root.names
-                space.printer.labels[generator] = space.names.first_free(f"{form.root}_e")
-                space.define(space.printer.labels[generator], tree)
+                if generator not in space.printer.labels:
+                    space.printer.labels[generator] = space.names.first_free(f"{form.root}_e")
+                    space.define(space.printer.labels[generator], tree)
                 space.positive_atoms |= {generator} if single else set()
                 yield Form({name: ratio.put({form.root: root}) for name, ratio in form.state.items()})
 
@@ -194,6 +197,8 @@ def _label(space: Workspace, root: str) -> Formula | None:
     if meaning is None or (authors := name_forces(space)).get(root):
         return None if meaning is None else authors[root]
     if root not in space.printer.labels:
-        space.printer.labels[root] = space.names.first_free("lambda_e", "f")
+        space.printer.labels[root] = space.names.first_free(
+            *(("N", "P") if root in space.system.forces.sizes else ("lambda_e", "f"))
+        )
     tree = space.shortest(space.ring.convert(meaning))
     return Formula(min(tree, arrange(meaning, space.system.states), key=notation.size))

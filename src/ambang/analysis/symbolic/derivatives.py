@@ -110,9 +110,9 @@ def _tidied(space: Workspace, entry: Ratio) -> Ratio:
 def general_jacobian(space: Workspace) -> Matrix:
     """The Jacobian of the reduced system at any state, in the forces of infection where the author has named them."""
     system, rates, forces = space.system, reduce(space.rates, space.system.laws), {}
-    if not system.laws and len(name_forces(space)) == len(system.forces.meanings):
+    if not system.laws and name_forces(space).keys() >= system.forces.risks.keys():
         with space.step():
-            forces = {name: space.ring.convert(meaning) for name, meaning in system.forces.meanings.items()}
+            forces = {name: space.ring.convert(meaning) for name, meaning in system.forces.risks.items()}
             rates = {name: space.outflows.rate(name, terms) for name, terms in system.forces.terms.items()}
     return tuple(
         tuple(space.quantity(None, _entry(space, rate, name, forces)) for name in rates) for rate in rates.values()

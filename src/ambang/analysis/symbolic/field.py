@@ -55,6 +55,12 @@ class Field:
         self._by_sum = {repr(ratio.num / ratio.num.leading_coefficient()): name for name, ratio in self.sums.items()}
         self._simplest: dict[str, Ratio] = {}
         self.positive_atoms: set[str] = set()
+        constants = set(map(sympy.Symbol, system.parameters))
+        defined = {system.model.expand(sympy.Symbol(name)): name for name in system.model.definitions}
+        self.authors = {
+            expr: name for expr, name in defined.items() if expr.is_Function and expr.free_symbols <= constants
+        }
+        """The model's own names for constants that are not rational, such as a switch between two values."""
 
     @cached_property
     def rates(self) -> dict[str, sympy.Expr]:

@@ -115,7 +115,8 @@ class Printer:
             if expr.is_Add and all(part.is_Symbol and part.name in system.states for part in expr.args):
                 brackets.append((ring.convert(expr).num, Name(name)))
         brackets += [((ring[name] - ring.lift(1)).num, None) for name in (field.r0_name, *field.strain_names)]
-        return Layout(ring, Style(self._leaf, brackets, self._facing, {*system.states}))
+        decimals = any(number.q > 2 for rate in system.rates.values() for number in rate.atoms(sympy.Rational))
+        return Layout(ring, Style(self._leaf, brackets, self._facing, {*system.states}, decimals))
 
     @cached_property
     def _differences(self) -> list[Poly]:
@@ -129,7 +130,8 @@ class Printer:
 
     def _leaf(self, name: str) -> Node:
         if name in self._ring.atoms and name not in self.labels:
-            return arrange(self._ring.atoms[name])
+            atom = self._ring.atoms[name]
+            return Name(self._field.authors[atom]) if atom in self._field.authors else arrange(atom)
         return Name(self.labels.get(name, name))
 
     @cached_property

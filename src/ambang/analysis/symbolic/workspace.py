@@ -43,6 +43,8 @@ class Workspace(Field):
         self._long_sums: dict[Node, Node] = {}
         for name, amount in system.amounts.items():
             self.where[name] = self.quantity(self.point.get(name), None if amount is None else arrange(amount))
+        for expr, name in self.authors.items():
+            self.define(name, arrange(expr))
         with self.ring.allowing(TOTAL_BUDGET):
             for name, ratio in self.sums.items():
                 self.define(name, Layout(self.ring)(ratio))
