@@ -12,6 +12,7 @@ from ambang.claims import statements as s
 from ambang.claims.coordinates import judge_coordinates
 from ambang.claims.critical import judge_critical
 from ambang.claims.equalities import judge_equality, judge_inequality
+from ambang.claims.expressions import as_typed
 from ambang.claims.family import Family
 from ambang.claims.implications import judge_character, judge_implication, worst
 from ambang.claims.over_time import judge_over_time
@@ -20,7 +21,9 @@ from ambang.claims.populations import judge_bounded, judge_constant, judge_posit
 from ambang.claims.properties import Properties
 from ambang.claims.reading import read_claim
 from ambang.claims.results import Finding, Verdict, Verdicts, found
+from ambang.claims.sides import R0_NAMES
 from ambang.claims.spectra import judge_eigenvalues, judge_numerical_polynomial
+from ambang.formats.epi.spelling import key
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.model import Model
 from ambang.model.translation import _
@@ -60,6 +63,9 @@ def _judged(family: Family, properties: Properties, claim: s.Statement) -> Findi
 
 
 def _judge(family: Family, properties: Properties, claim: s.Statement) -> Finding:
+    if isinstance(claim, s.Constant | s.Solutions) and family.system.ties:
+        family = Family(family.model, keep_ties=False)  # these need no equilibrium
+        properties = Properties(family)
     match claim:
         case s.Constant():
             return judge_constant(family, claim)
@@ -117,6 +123,13 @@ def _undefined(family: Family) -> Finding:
 def _warnings(family: Family) -> Iterator[Diagnostic]:
     model, system = family.model, family.own.system
     yield from (*model.warnings, *system.warnings, *(() if family.varies else event_warnings(system)))
-    if family.space.r0_name != "R0":
+    own = {key(name) for name in (*model.parameters, *model.definitions, *model.claim_definitions)}
+    if "R0" in own:
         message = _("The model has an R0 of its own. In a claim, R0 is the computed one.")
         yield Diagnostic("own-r0", message, _("To speak of the model's own, give it another name."))
+    for name in sorted(own & set(R0_NAMES[1:])):
+        message = _("In a claim, {name} is what the model sets it to, and not the computed R0.").format(name=name)
+        yield Diagnostic("own-r0", message, _("To test it, add 'claim: R0 = {name}'.").format(name=name))
+    if relations := ", ".join(f"{name} = {as_typed(value)}" for name, value in family.system.ties.items()):
+        message = _("The model has an R0 only with {relations}, so claims about equilibria are judged with that.")
+        yield Diagnostic("values-tied", message.format(relations=relations))

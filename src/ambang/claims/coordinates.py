@@ -76,7 +76,7 @@ def over_the_ranges(
         )
         return faults[0] if states and all_there and not sample.found(kind).gap else None
 
-    outcome = search(family, trial, proved=bool(proof), edges=edges(family, ALWAYS))
+    outcome = search(family, trial, "witness" if proof else "full", edges(family, ALWAYS))
     if outcome.failure:
         remarks: list[Remark] = []
         for form in forms[: 1 if kind == "disease-free" else 2]:

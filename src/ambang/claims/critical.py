@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import sympy
 from flint import fmpq
 
 from ambang.algebra.rational import Ratio
@@ -21,6 +22,7 @@ from ambang.claims.results import Finding, Remark, found, remark
 from ambang.claims.samples import Sample
 from ambang.claims.search import search
 from ambang.claims.statements import ALWAYS, R0, Critical
+from ambang.model.formula import substitute
 from ambang.model.translation import _
 
 ROOT_ERROR = 1e-12
@@ -31,7 +33,7 @@ def judge_critical(family: Family, claim: Critical) -> Finding:
         return _number(family, claim)
     proof = found("confirmed", _("At this level {R0} is identically 1.")) if _is_root(family, claim) else None
     outcome = search(
-        family, lambda sample: _trial(family, claim, sample), proved=bool(proof), edges=edges(family, ALWAYS)
+        family, lambda sample: _trial(family, claim, sample), "witness" if proof else "full", edges(family, ALWAYS)
     )
     return outcome.refutation(*_correct(family, claim) if outcome.failure else ()) or outcome.verdict(proof)
 
@@ -39,7 +41,7 @@ def judge_critical(family: Family, claim: Critical) -> Finding:
 def _number(family: Family, claim: Critical) -> Finding:
     sample, control = family.own, claim.control
     sample.r0  # noqa: B018 (which says so if there is none)
-    if family.system is sample.system:
+    if family.base is sample:
         space, found_r0, one_point = family.space, family.reproduction, len(family.healthy_forms) == 1
         found_r0 = found_r0 if found_r0.numbers else Reproduction(sample.generation)
     else:
@@ -67,7 +69,11 @@ def _is_root(family: Family, claim: Critical, level: Ratio | None = None) -> boo
             and family.strains[0][1]
             and claim.control not in level.names | level.inside_atoms()
         ):
-            return not family.algebra.put(family.strains[0][0], {claim.control: level})
+            if claim.control not in family.strains[0][0].inside_atoms():
+                return not family.algebra.put(family.strains[0][0], {claim.control: level})
+            r0 = family.model.expand(family.r0_formula.expr) if family.r0_formula else R0
+            at_level = substitute(r0, {sympy.Symbol(claim.control): family.algebra.shown(level).expr})
+            return not family.convert(at_level - 1)
     return False
 
 

@@ -28,7 +28,7 @@ def judge_equality(family: Family, claim: Equality) -> Finding:
     with family.attempt():
         if not family.convert(left.expr - right.expr):
             proof = found("confirmed", _("The two sides are identical."))
-            return search(family, _equal(left, right), proved=True).verdict(proof)
+            return search(family, _equal(left, right), "witness").verdict(proof)
     if left.expr == R0:
         return _other_r0(family, left, right)
     return search(family, _equal(left, right)).verdict(None)
@@ -83,7 +83,7 @@ def _other_r0(family: Family, left: Side, right: Side) -> Finding:
 
     how = _same_threshold(family, right)
     near = edges(family, ((Relation(right.expr - 1, frozenset({0})),),))
-    sides = search(family, same_side, proved=bool(how), edges=near)
+    sides = search(family, same_side, "witness" if how else "full", near)
     correct = tuple(_correct(family, right, with_difference=not how))
     if refutation := sides.refutation(*correct):
         return refutation
@@ -145,5 +145,5 @@ def discrepancy(family: Family, claimed: Ratio, correct: Ratio) -> list[Remark]:
         elif claimed and correct and len((difference := claimed - correct).num) <= 2:
             shown = family.algebra.shown(difference)
             if is_short(shown, SHORT_DIFFERENCE) and len(difference) < len(claimed):
-                options.append(remark(_("The claim less that is {difference}."), difference=shown))
+                options.append(remark(_("The claim differs from that by {difference}."), difference=shown))
     return options

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import sympy
+from flint import fmpq
 
 from ambang.algebra.budget import TooLong
 from ambang.algebra.rational import NotRational, Ratio
@@ -35,20 +36,27 @@ _SWITCHES = (sympy.Piecewise, sympy.Max, sympy.Min, sympy.Abs, sympy.floor, symp
 
 
 class Family:
-    """`own` is the model at its values. `system` has none of their coincidences, such as `mu = 0`, built in."""
+    """`own` is the model at its values. `system` has none of their coincidences, such as `mu = 0`, built in.
 
-    def __init__(self, model: Model) -> None:
+    With `keep_ties` it keeps those without which there is no R0, as when births equal deaths.
+    """
+
+    def __init__(self, model: Model, *, keep_ties: bool = True) -> None:
         self.model = model
         try:
             self.own = Sample(System.of(model))
-            self.system = _untied(self.own.system)
+            self.base = Sample(_untied(self.own.system)) if self.own.system.ties else self.own
         except ZeroDivisionError:
             message = _("A rate divides by zero at these values.")
             raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
+        if keep_ties and self._needs_ties():
+            self.base = self.own
+        self.system = self.base.system
+        self._tied = _tied(self.system)
+        self._samples: dict[frozenset[tuple[str, fmpq]], Sample] = {frozenset(): self.base}
         self.space = Workspace(self.system)
         self.ring = self.space.ring
-        moving = {symbol.name for rate in model.rates.values() for symbol in rate.free_symbols}
-        fixed = (set(model.parameters) - moving - set(self.system.parameters)) | set(self.system.amounts)
+        fixed = {*self._sizes(), *self.system.amounts}
         self.algebra = Algebra(self.space, {name: v for name, v in self.system.values.items() if name in fixed})
         self.varied = tuple(name for name in (*model.parameters, *self.system.amounts) if self._is_varied(name, fixed))
         new = self.system.infection.new.values()
@@ -57,13 +65,45 @@ class Family:
         self.rival_r0s: list[sympy.Expr] = []
         """The claimed formulas for R0 that were found to be equivalent."""
 
+    def _needs_ties(self) -> bool:
+        if self.base is self.own or varies(self.base.system) or self.own_varies:
+            return False
+        return self.base.generation is None and self.own.generation is not None
+
+    def at(self, values: Mapping[str, fmpq]) -> Sample:
+        if (key := frozenset(values.items())) not in self._samples:
+            self._samples[key] = self.base.at(values)
+        return self._samples[key]
+
+    def is_inside(self, sample: Sample) -> bool:
+        """Whether the equations' parameters all have values, and none on an end of its range."""
+        values, parameters = sample.system.values, self.model.parameters
+        used = {symbol.name for rate in self.model.rates.values() for symbol in rate.free_symbols} & parameters.keys()
+        return not sample.system.missing and all(
+            name in values
+            and float(parameters[name].bounds[0]) < float(values[name]) < float(parameters[name].bounds[1])
+            for name in used - self._tied
+        )
+
+    def _sizes(self) -> list[str]:
+        """The parameters that are in no equation and only name a size of the population, such as `N = 1000`."""
+        model, values = self.model, self.system.values
+        moving = {symbol.name for rate in model.rates.values() for symbol in rate.free_symbols}
+        given = [*model.initial_state.values(), *([model.expand(model.total.expr)] if model.total else [])]
+        named = {symbol.name for expr in given for symbol in expr.free_symbols}
+        sizes = [values.get(name) for name in self.system.amounts]
+        spare = (name for name in model.values if name not in moving and name not in self.system.parameters)
+        return [name for name in spare if name in named or values[name] in sizes]
+
     def _is_varied(self, name: str, fixed: set[str]) -> bool:
         """A parameter that was taken for a total only because the initial values add up to it stays as it is."""
         model, symbol = self.model, sympy.Symbol(name)
         given = [*model.initial_state.values(), *([model.expand(model.total.expr)] if model.total else [])]
         laws = (*self.system.laws, *self.system.healthy_laws)
         matched = any(law.amount == symbol for law in laws) and not any(expr.has(symbol) for expr in given)
-        return name not in self.system.values or not (name in fixed or (matched and model.initial))
+        return name not in self.system.values or not (
+            name in fixed or name in self._tied or (matched and model.initial)
+        )
 
     @contextmanager
     def attempt(self, budget: int = ATTEMPT) -> Iterator[None]:
@@ -87,7 +127,6 @@ class Family:
         switches = (part for rate in system.rates.values() for part in rate.atoms(*_SWITCHES))
         return (
             not self.varies
-            and not system.ties
             and len(states) <= MAX_SYMBOLIC_STATES
             and max(map(_depth, system.rates.values())) <= MAX_SYMBOLIC_DEPTH
             and not any(switch.free_symbols & states for switch in switches)
@@ -101,9 +140,8 @@ class Family:
     def reproduction(self) -> Reproduction:
         with suppress(NoR0):
             require_infection(self.system)
-            sample = self.own if self.system is self.own.system else Sample(self.system)
             if self.healthy_forms:
-                return reproduction.derive(self.space, sample.generation, self.healthy_forms)
+                return reproduction.derive(self.space, self.base.generation, self.healthy_forms)
         return Reproduction(None)
 
     @cached_property
@@ -115,7 +153,8 @@ class Family:
         positive = all(
             self.model.parameters[name].bounds[0] >= 0 for name in self.varied if name in self.model.parameters
         )
-        return forms, positive and len(self.space.left_out) == gaps
+        isolated = bool(self.system.missing) or self.base.found("endemic").gap != "continuum"
+        return forms, positive and isolated and len(self.space.left_out) == gaps
 
     def forms(self, kind: Kind) -> list[Form]:
         """The closed forms. The first disease-free one is that of R0."""
@@ -171,7 +210,12 @@ class Family:
         if not self.symbolic:
             raise NotRational
         self.reproduction  # noqa: B018 (which defines R0)
-        return self.algebra.put(self.algebra(expr), state or {})
+        ties = {sympy.Symbol(name): value for name, value in self.system.ties.items()}
+        return self.algebra.put(self.algebra(sympy.S(expr.xreplace(ties))), state or {})
+
+
+def _tied(system: System) -> set[str]:
+    return {*system.ties, *(symbol.name for value in system.ties.values() for symbol in value.free_symbols)}
 
 
 def _untied(system: System) -> System:
@@ -180,9 +224,8 @@ def _untied(system: System) -> System:
     for attempt in range(1, 6):
         if not system.ties:
             break
-        tied = {*system.ties, *(symbol.name for value in system.ties.values() for symbol in value.free_symbols)}
         typical, moved = typical_values(model), {}
-        for at, name in enumerate(sorted(tied & model.parameters.keys()), attempt):
+        for at, name in enumerate(sorted(_tied(system) & model.parameters.keys()), attempt):
             lower, upper = map(float, model.parameters[name].bounds)
             room = min(upper - typical[name], abs(typical[name]) or 1) if typical[name] < upper else lower - upper
             moved[name] = Fraction(f"{typical[name] + room / (97 + 4 * at):.12g}")

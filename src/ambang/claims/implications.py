@@ -10,6 +10,7 @@ from ambang.claims.digits import apart
 from ambang.claims.expressions import stated
 from ambang.claims.family import Family
 from ambang.claims.observations import absence, observe
+from ambang.claims.proofs.prover import open_signs
 from ambang.claims.properties import Properties
 from ambang.claims.results import Finding, Remark, found, remark
 from ambang.claims.samples import Sample
@@ -38,25 +39,43 @@ def worst(findings: list[Finding]) -> Finding:
 
 
 def _direction(family: Family, properties: Properties, claim: Implication, forward: bool) -> Finding:
+    doubts: dict[str, Remark] = {}
+
     def trial(sample: Sample) -> bool | Remark | None:
         if (holds := sample.satisfies(claim.condition)) != forward:
             return None
         seen = observe(sample, claim.kind, claim.property)
         if against := seen.lacks if holds else seen.has:
             return _with_r0(sample, against)
+        if claim.kind == "endemic" and sample.found("endemic").gap == "continuum":
+            doubts["continuum"] = remark(_("At some values the endemic equilibria form a continuum."))
+        elif holds and not seen.plausible and len(sample.states(claim.kind)) > 1:
+            doubts["several"] = remark(
+                _("At some values there are several such equilibria, and it holds for only some.")
+            )
         return (seen.plausible or None) if holds else True
 
     near = edges(family, claim.condition)
-    # A failed proof costs far more than a first few samples do.
-    if refutation := search(family, trial, proved=True, edges=near, most=1 + 2 * len(near)).refutation():
+    # A failed proof costs far more than a few samples do.
+    if refutation := search(family, trial, "glance", near).refutation():
         return refutation
     proof, unproved = _prove(family, properties, claim, forward)
-    finding = search(family, trial, proved=bool(proof), edges=near).verdict(proof)
-    if claim.property == "global" and forward and not proof and (obstacle := properties.obstacle(claim.kind)):
-        return finding.also(obstacle) if finding.verdict == "undecided" else finding
-    if finding.verdict == "undecided" and unproved and all(case.side == 0 for case in unproved):
+    of_folds = claim.kind == "endemic" or claim.property == "global"
+    finding = search(family, trial, "witness" if proof else "folds" if of_folds else "full", near).verdict(proof)
+    if finding.verdict == "confirmed" and doubts:
+        finding = found("undecided", _("No proof was found."))
+    if finding.verdict != "undecided":
+        return finding
+    if unproved and all(case.side == 0 for case in unproved):
         return finding.also(remark(_("It is proved except where {R0} is exactly 1.")))
-    return finding
+    obstacle = properties.obstacle(claim.kind) if claim.property == "global" and forward and not proof else None
+    return finding.also(*doubts.values(), *([obstacle] if obstacle else _obstacles(family, claim)))
+
+
+def _obstacles(family: Family, claim: Implication) -> list[Remark]:
+    if claim.kind == "disease-free" and family.system.continuum:
+        return [remark(_("The disease-free points form a continuum, so one eigenvalue is always 0."))]
+    return open_signs(family)
 
 
 def _prove(
@@ -126,7 +145,7 @@ def _global_here(family: Family, properties: Properties, claim: Character) -> Fi
     sample = family.own
     with family.attempt():
         point, region = sample.system.values, family.with_r0
-        inside = sample.is_interior and family.system is sample.system
+        inside = family.is_inside(sample) and family.base is sample
         inside = inside and all(sign(fact.ratio.at(point)) > 0 for fact in region.facts)
         if inside and (proof := properties.holds(claim.kind, "global", Case(region, sign(sample.r0 - 1)))):
             return Finding("confirmed", (remark(_("Proved.")), proof))

@@ -12,7 +12,7 @@ from ambang.claims.digits import rounded
 from ambang.claims.expressions import as_typed, is_short, stated
 from ambang.claims.family import Family
 from ambang.claims.proofs.exposition import Writer
-from ambang.claims.proofs.prover import Prover
+from ambang.claims.proofs.prover import Prover, open_signs
 from ambang.claims.results import Finding, Remark, found, remark
 from ambang.claims.samples import Sample, same
 from ambang.claims.search import search
@@ -43,7 +43,12 @@ def judge_constant(family: Family, claim: Constant) -> Finding:
         return True
 
     outcome = search(family, trial)
-    return outcome.refutation(*_rate_of(family, shown, rate)) or outcome.undecided()
+    finding = outcome.refutation(*_rate_of(family, shown, rate)) or outcome.undecided()
+    if outcome.values and outcome.held:
+        return finding.also(
+            remark(_("If the model's values are meant to balance, define one by the others, as in 'b = d'."))
+        )
+    return finding
 
 
 def _totals(family: Family) -> Iterator[sympy.Expr]:
@@ -51,7 +56,8 @@ def _totals(family: Family) -> Iterator[sympy.Expr]:
     system, model = family.system, family.model
     groups = list(dict.fromkeys(frozenset(system.processes.population(name)) for name in system.states))
     linked = [group for group in groups if len(group) > 1]
-    hosts = [name for name in system.states if not linked or name not in system.infected or {name} not in groups]
+    shed = set(system.infected) - {contact.target for contact in system.infection.contacts}
+    hosts = [name for name in system.states if not linked or name not in shed or {name} not in groups]
     yield _sum(hosts)
     yield from (_sum([*hosts, *system.counters]), _sum(system.states), _sum(model.compartments))
     for group in linked if model.total else ():
@@ -181,14 +187,14 @@ def judge_positive(family: Family, prover: Prover) -> Finding:
     outcome = search(family, trial)
     if refutation := outcome.refutation():
         values = {**refutation.counterexample, initial_name(emptied[-1]): "0"}
-        return Finding("refuted", (remark(_("It fails at the values below.")), refutation.remarks[-1]), values)
-    return outcome.undecided().also(proof)
+        return Finding("refuted", (remark(_("It fails at other values.")), refutation.remarks[-1]), values)
+    return outcome.undecided().also(proof, *open_signs(family))
 
 
 def judge_bounded(family: Family, prover: Prover) -> Finding:
     limits = Writer(prover).boundedness()
     if isinstance(limits, Remark):
-        return Finding("undecided", (remark(_("No proof was found.")), limits))
+        return Finding("undecided", (remark(_("No proof was found.")), limits, *open_signs(family)))
     if counters := tuple(as_typed(sympy.Symbol(name)) for name in family.system.counters):
         return found("undecided", _("It is proved for all but {counters}, which can only grow."), counters=counters)
     sums = tuple(stated(each.sum, "<=", each.level) if each.level else each.sum for each in limits)

@@ -13,7 +13,7 @@ from ambang.claims.family import Family
 from ambang.claims.hurwitz import Block, blocks_of
 from ambang.claims.proofs.comparison import Comparison
 from ambang.claims.proofs.exposition import Extinction, Lyapunov, Plane, Writer
-from ambang.claims.proofs.prover import Prover, usual_assumptions
+from ambang.claims.proofs.prover import Prover, assumed_region, usual_assumptions
 from ambang.claims.regions import Fact, Region
 from ambang.claims.results import Remark, remark
 from ambang.claims.statements import Kind, Property
@@ -185,10 +185,8 @@ class Properties:
 
     def obstacle(self, kind: Kind) -> Remark | None:
         """Why there is no proof of global stability."""
-        family, region = self._family, self._family.everywhere
-        with family.attempt():
-            region = family.with_r0
-        wider, narrower = self.prover(region), self.prover(region.where(usual_assumptions(family)))
+        family = self._family
+        wider, narrower = (self.prover(assumed_region(family, each)) for each in ((), usual_assumptions(family)))
         outcomes = [each.endemic if kind == "endemic" else each.disease_free for each in (wider, narrower)]
         if isinstance(outcomes[1], Remark):
             return outcomes[1]

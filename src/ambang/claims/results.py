@@ -36,6 +36,8 @@ def _plain(part: Field) -> str:
             return ", ".join(map(_plain, part))
         case Formula(tree=Comparison()):
             return str(part)[1:-1].replace("==", "=")
+        case Formula():
+            return str(part).replace("^*", "_star")
         case complex() if part.imag:
             return f"{part.real:.5g} ± {abs(part.imag):.5g}i"
         case complex() | float():

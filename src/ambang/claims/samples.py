@@ -71,19 +71,6 @@ class Sample:
     def stability(self, state: State) -> Stability:
         return stability_of(eigenvalues_at(self.system, state))
 
-    @property
-    def is_interior(self) -> bool:
-        """Whether the equations' parameters all have values, and none on an end of its range."""
-        model = self.system.model
-        used = {symbol.name for rate in model.rates.values() for symbol in rate.free_symbols} & model.parameters.keys()
-        return not self.system.missing and all(
-            name in self.system.values
-            and float(model.parameters[name].bounds[0])
-            < float(self.system.values[name])
-            < float(model.parameters[name].bounds[1])
-            for name in used
-        )
-
 
 def same(first: Real, second: Real, state: State | None = None) -> bool:
     """Equal but for the rounding of irrational numbers."""

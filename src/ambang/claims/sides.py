@@ -31,7 +31,9 @@ class SideReader:
         own = [*model.compartments, *model.parameters, *model.definitions]
         taken = {key(name) for name in (*own, *model.claim_definitions)}
         self._meanings = {name: R0 for name in R0_NAMES if key(name) not in taken}
-        self._meanings |= {name: R0 for name in (*model.parameters, *model.definitions) if key(name) == "R0"}
+        self._meanings |= {
+            name: R0 for name in (*model.parameters, *model.definitions, *model.claim_definitions) if key(name) == "R0"
+        }
         self._meanings |= {f"{name}_star": sympy.Symbol(name) for name in own if key(f"{name}star") not in taken}
         self._meanings |= {name: sympy.Symbol(name) for name in amounts if key(name) not in taken}
         self._own = {*own, *(f"{name}(0)" for name in model.compartments), "pi", "t"}
@@ -79,6 +81,14 @@ class SideReader:
             fault, source = error.diagnostic, f"claim: {self._claim.text}"
             start = source.rfind(text.strip())
             column = fault.column + start if fault.column and start >= 0 else None
+            if fault.code == "unknown-name" and fault.source and fault.column:
+                name = fault.source[fault.column - 1 :][: fault.width]
+                fault = replace(
+                    fault,
+                    hint=suggest(
+                        name, [*self.model.compartments, *self.model.parameters, *self.model.definitions, "R0"]
+                    ),
+                )
             raise ModelError(replace(fault, line=self._claim.line, source=source, column=column)) from None
 
     def _expanded(self, formula: Formula, local: dict[str, sympy.Expr], within: tuple[str, ...]) -> sympy.Expr:

@@ -80,7 +80,7 @@ def _bound(dynamics: Dynamics, weights: Mapping[str, Fraction], known: Sequence[
         amounts = (law.amount for law in dynamics.system.laws if law.weights == weights)
         return Bound("constant", whole, rate, next(map(dynamics.algebra, amounts), None))
     try:
-        bound = _linear_bound(dynamics, scale, whole, rate, known)
+        bound = _linear_bound(dynamics, scale, whole, rate, known) or _logistic_bound(dynamics, whole, rate)
     except ZeroDivisionError:
         bound = None
     return bound or (Bound("falling", whole, rate) if region.never_negative(-rate) else None)
@@ -106,10 +106,37 @@ def _linear_bound(
     return Bound("below" if most - loss * whole - rate else "limit", whole, rate, most / loss, most, loss)
 
 
+def _logistic_bound(dynamics: Dynamics, whole: Ratio, rate: Ratio) -> Bound | None:
+    """Where one compartment limits its own growth, dN/dt + μN is at most the top of a parabola in it."""
+    ring, region, names = dynamics.ring, dynamics.region, dynamics.needs(whole)
+    crowded = [name for name in names if ring.degree(rate.num, name) == 2]
+    if len(crowded) != 1 or dynamics.needs(ring.lift(rate.den)) or not set(dynamics.needs(rate)) <= set(names):
+        return None
+    others = [name for name in names if name not in crowded]
+    slopes = [-dynamics.emptied(rate.derivative(name), names) / whole.derivative(name) for name in others]
+    if not all(region.sign(slope) == 1 for slope in slopes):
+        return None
+    loss = _least(dynamics, list(dict.fromkeys(slopes))) if slopes else dynamics.one
+    parabola = dynamics.emptied(rate + loss * whole, others)
+    c, b, a, *_rest = [
+        *(Ratio.of(ring, part, parabola.den) for part in ring.coefficients(parabola.num, crowded[0])),
+        *[dynamics.zero] * 2,
+    ]
+    if (
+        region.sign(a) != -1
+        or not region.never_negative(c)
+        or not region.never_negative(parabola - rate - loss * whole)
+    ):
+        return None
+    top = c - b * b / (ring.lift(4) * a)
+    return Bound("below", whole, rate, top / loss, top, loss)
+
+
 def _least(dynamics: Dynamics, rates: list[Ratio]) -> Ratio:
-    never_negative = dynamics.region.never_negative
-    least = [rate for rate in rates if not any(other != rate and never_negative(rate - other) for other in rates)]
-    least = least or rates
+    least = list(rates)
+    for rate in rates:
+        if any(other != rate and dynamics.region.never_negative(rate - other) for other in least):
+            least.remove(rate)
     if len(least) == 1:
         return least[0]
     return dynamics.algebra(sympy.Min(*(dynamics.algebra.shown(rate).expr for rate in least), evaluate=False))

@@ -3,15 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ambang.algebra.budget import TooLong
 from ambang.algebra.rational import Ratio
 from ambang.algebra.reals import precisely
+from ambang.analysis.symbolic.workspace import TOTAL_BUDGET
 from ambang.claims.expressions import as_typed, renamed, stated
 from ambang.claims.family import Family
 from ambang.claims.proofs.boundedness import Bound
 from ambang.claims.proofs.comparison import Comparison, lyapunov_weights
 from ambang.claims.proofs.dulac import Dulac
 from ambang.claims.proofs.positivity import Positivity
-from ambang.claims.proofs.prover import Prover, usual_assumptions
+from ambang.claims.proofs.prover import Prover, assumed_region, usual_assumptions
 from ambang.claims.proofs.volterra import Powers, Volterra
 from ambang.claims.results import Remark, remark
 from ambang.model import notation
@@ -73,7 +75,7 @@ class Plane:
 
 @dataclass(frozen=True)
 class Proofs:
-    """Each proof or the reason why there is none. All hold where the inequalities `assumptions` do."""
+    """Each proof or the reason why there is none. All hold where `assumptions` do."""
 
     assumptions: tuple[Formula, ...]
     positivity: Invariance | Remark
@@ -86,19 +88,19 @@ class Proofs:
 def prove(model: Model) -> Proofs:
     """Positivity, boundedness and global stability, with as few assumptions beyond the ranges as will do."""
     family = Family(model)
-    region = family.everywhere
-    with family.attempt():
-        region = family.with_r0
-    provers = [Prover(family, each) for each in (region, region.where(usual_assumptions(family)))]
-    prover = provers[0] if region.facts == provers[1].dynamics.region.facts else max(provers, key=_successes)
+    regions = {each.facts: each for each in (assumed_region(family), assumed_region(family, usual_assumptions(family)))}
+    prover = max((Prover(family, region) for region in regions.values()), key=_successes)
     writer = Writer(prover)
-    return Proofs(
-        tuple(writer.inequality(fact.ratio) for fact in prover.dynamics.region.facts),
-        writer.positivity(),
-        writer.boundedness(),
-        writer.disease_free(),
-        writer.endemic(),
-    )
+    try:
+        assumptions = (*ties(family), *(writer.inequality(fact.ratio) for fact in prover.dynamics.region.facts))
+    except TooLong:
+        gap = remark(_("The formulas are too long for a proof."))
+        return Proofs((), gap, gap, gap, gap)
+    return Proofs(assumptions, writer.positivity(), writer.boundedness(), writer.disease_free(), writer.endemic())
+
+
+def ties(family: Family) -> list[Formula]:
+    return [stated(name, "==", as_typed(value)) for name, value in family.system.ties.items()]
 
 
 def _successes(prover: Prover) -> int:
@@ -113,7 +115,8 @@ class Writer:
 
     def inequality(self, positive: Ratio) -> Formula:
         """With the negative terms taken across."""
-        tree = self._shown(positive).tree
+        with self._family.ring.allowing(TOTAL_BUDGET):
+            tree = self._shown(positive).tree
         terms = tree.terms if isinstance(tree, Sum) else (tree,)
         gains = notation.add(*(term for term in terms if not isinstance(term, Negative)))
         losses = notation.add(*(term.operand for term in terms if isinstance(term, Negative)))

@@ -28,12 +28,14 @@ def prove_positivity(dynamics: Dynamics) -> Positivity:
     model = dynamics.family.model
     if model.events:
         raise Gap(_("The proofs do not cover a model with events."))
-    faces = {name: emptied(rate, [name]) for name, rate in model.rates.items()}
-    leaking = [name for name, face in faces.items() if not _stays(dynamics, name, face, ())]
+    ties = {sympy.Symbol(name): value for name, value in dynamics.system.ties.items()}
+    rates = {name: sympy.S(rate.xreplace(ties)) for name, rate in model.rates.items()}
+    faces = {name: emptied(rate, [name]) for name, rate in rates.items()}
+    leaking = [name for name, face in faces.items() if not _stays(dynamics, name, rates[name], ())]
     if not leaking:
         return Positivity(faces)
     rooms = _rooms(dynamics)
-    if rooms and all(_stays(dynamics, name, faces[name], rooms) for name in leaking):
+    if rooms and all(_stays(dynamics, name, rates[name], rooms) for name in leaking):
         return Positivity(faces, rooms)
     name = leaking[0]
     raise Gap(
@@ -43,11 +45,12 @@ def prove_positivity(dynamics: Dynamics) -> Positivity:
     )
 
 
-def _stays(dynamics: Dynamics, name: str, face: sympy.Expr, rooms: tuple[Ratio, ...]) -> bool:
+def _stays(dynamics: Dynamics, name: str, expr: sympy.Expr, rooms: tuple[Ratio, ...]) -> bool:
+    face = emptied(expr, [name])
     if face.has(sympy.nan, sympy.zoo):
         return False
     try:
-        rate = dynamics.algebra(dynamics.family.model.rates[name])
+        rate = dynamics.algebra(expr)
     except NotRational:
         return _plainly_not_negative(dynamics, face)
     region = dynamics.region.where(dynamics.emptied(room, [name]) for room in rooms)

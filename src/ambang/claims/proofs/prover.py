@@ -1,6 +1,6 @@
 """The proofs for one model on one region of its parameters. Each is a result, or a remark on why there is none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import TypeVar
@@ -122,3 +122,24 @@ def usual_assumptions(family: Family) -> list[Ratio]:
             if part.names and not part.inside_atoms() and (side := sign(part.at(point))):
                 found.append(part * family.ring.lift(side))
     return list(dict.fromkeys(found))
+
+
+def assumed_region(family: Family, assumptions: Sequence[Ratio] = ()) -> Region:
+    """Where the assumptions hold and R0 is defined, with no fact that follows from those before it."""
+    region = family.everywhere
+    with family.attempt():
+        region = region.where(assumptions)
+        for fact in family.with_r0.facts:
+            region = region if region.sign(fact.ratio) == 1 else region.where([fact.ratio])
+    return region
+
+
+def open_signs(family: Family) -> list[Remark]:
+    """A hint for a claim that was not proved."""
+    with family.attempt():
+        if brackets := tuple(map(family.algebra.shown, usual_assumptions(family))):
+            sentence = _(
+                "The ranges let {brackets} be negative. A range, as in 'p = 0.6 in [0, 1]', may allow a proof."
+            )
+            return [remark(sentence, brackets=brackets)]
+    return []
