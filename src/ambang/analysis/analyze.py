@@ -46,10 +46,16 @@ def analyze(model: Model, *, formulas: bool = True) -> Analysis:
     With `formulas=False` there are numbers only, which is quicker. What was assumed or not found is in `warnings`.
     """
     try:
-        system = System.of(model)
+        return _analysis_of(System.of(model), formulas)
     except ZeroDivisionError:
         message = _("A rate divides by zero at these values.")
         raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
+    except OverflowError:
+        message = _("At these values a result is too large or too small to compute with.")
+        raise ModelError(Diagnostic("too-large", message, _("Check the values and their units."))) from None
+
+
+def _analysis_of(system: System, formulas: bool) -> Analysis:
     space = Workspace(system)
     warnings = list(remarks.about_the_system(system))
     if varies(system):

@@ -27,7 +27,7 @@ def eradication_level(system: System, control: str, critical: Threshold, *, susp
     cheap = first.gap is None and first.work <= _CHEAP
     found = [first.states]
     for level in levels[1:]:
-        found.append(endemic_states(system.with_value(control, level)).states if cheap or found[-1] else [])
+        found.append(_endemic_at(system, control, level) if cheap or found[-1] else [])
     last = max((at for at, states in enumerate(found) if states), default=None)
     if last is None:
         return critical
@@ -41,6 +41,13 @@ def eradication_level(system: System, control: str, critical: Threshold, *, susp
         if cheap or not (states := endemic_states(system.with_value(control, inside)).states):
             return Threshold(edge, suffices="above" if side > 0 else "below")
     return Threshold()
+
+
+def _endemic_at(system: System, control: str, level: float) -> list[State]:
+    try:
+        return endemic_states(system.with_value(control, level)).states
+    except ArithmeticError:  # a level so far out that the rates overflow
+        return []
 
 
 def _edge(system: System, control: str, inside: float, outside: float, states: list[State] | None) -> float:

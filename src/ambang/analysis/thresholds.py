@@ -80,6 +80,8 @@ def _excess(system: System, control: str) -> Excess:
             generation = basic_generation(system.with_value(control, level))
         except NoR0 as reason:
             return 1e300 if reason.diagnostic.code == "infection-never-ends" else None
+        except ArithmeticError:
+            return None
         return 0.0 if close(generation.r0, fmpq(1)) else to_float(generation.r0 - 1)
 
     return excess
