@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from ambang.formats.decoding import decode
 from ambang.formats.epi.reader import apply_settings, read_formula, read_model, resolve_name
+from ambang.formats.example_wording import translatable
 from ambang.formats.sbml import screening
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest
 from ambang.model.model import Model
@@ -26,7 +27,8 @@ def parse(text: str) -> Model:
         return read_sbml(text)
     if len(text) > MAX_BYTES or len(text.encode("utf-8", "replace")) > MAX_BYTES:
         raise _too_long()
-    return read_model(text.removeprefix("\ufeff"))
+    model = read_model(text.removeprefix("\ufeff"))
+    return translatable(model) if text in examples().values() else model
 
 
 def load(source: str | os.PathLike[str]) -> Model:

@@ -1,11 +1,11 @@
 """Errors and warnings as data, shared by the terminal, the JSON and reports."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,10 @@ class Diagnostic:
     def __str__(self) -> str:
         place = _("line {line}: ").format(line=self.line) if self.line else ""
         return f"{place}{self.message}{' ' + self.hint if self.hint else ''} [{self.code}]"
+
+    def reworded(self) -> "Diagnostic":
+        """The same in the current language."""
+        return replace(self, message=reworded(self.message), hint=reworded(self.hint))
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": self.code, "message": self.message, "line": self.line, "hint": self.hint}

@@ -144,9 +144,13 @@ class Model(Result):
         """The exact value of each parameter that has one."""
         return {name: parameter.value.expr for name, parameter in self.parameters.items() if parameter.value}
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """Likely slips in the model as it stands."""
+        """Likely slips in the model as it stands, in the current language."""
+        return tuple(warning.reworded() for warning in self._warnings)
+
+    @cached_property
+    def _warnings(self) -> tuple[Diagnostic, ...]:
         from ambang.model.slips import find_slips  # which needs this class
 
         return (*self.reading_warnings, *find_slips(self))

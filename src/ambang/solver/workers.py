@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from itertools import islice
 from numbers import Integral
 from typing import TypeVar
@@ -40,7 +41,9 @@ def share_out(
     with ThreadPoolExecutor(workers, thread_name_prefix="ambang") as pool:
         try:
             while True:
-                running |= {pool.submit(work, part): part for part in islice(waiting, 4 * workers - len(running))}
+                for part in islice(waiting, 4 * workers - len(running)):
+                    # A new thread would not know the caller's language.
+                    running[pool.submit(copy_context().run, work, part)] = part
                 if not running:
                     return results
                 for future in wait(running, HEARTBEAT, FIRST_COMPLETED).done:
