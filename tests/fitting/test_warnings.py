@@ -113,6 +113,7 @@ def test_progress_rises_to_its_total_and_can_stop_the_work():
         ({"observe": "y = R"}, "impossible-count", "line 2"),
         ({"observe": "minus = I", "loss": "poisson"}, "not-counts", "line 15"),
         ({"observe": "y = log(-I)"}, "solver-failed", "finite"),
+        ({"observe": "none = I"}, "too-few-data", "are 0"),
         ({"start": 2}, "bad-start", "--start 1"),
         ({"free": {"beta": (-1, 1)}}, "bad-range", "outside"),
         ({"free": {"beta": None}}, "bad-range", "needs a range"),
@@ -131,6 +132,10 @@ def test_progress_rises_to_its_total_and_can_stop_the_work():
 )
 def test_refusals(changes, code, words):
     with pytest.raises(ambang.AmbangError) as caught:
-        fit(SCHOOL, days(y=IN_BED, minus=IN_BED - 5 * (IN_BED == 4)), **{"observe": "y = I", "free": RATES} | changes)
+        fit(
+            SCHOOL,
+            days(y=IN_BED, minus=IN_BED - 5 * (IN_BED == 4), none=0 * IN_BED),
+            **{"observe": "y = I", "free": RATES} | changes,
+        )
     assert caught.value.code == code
     assert words in str(caught.value)

@@ -121,7 +121,7 @@ def _ranges(texts: list[str], model: "Model") -> dict[str, tuple[float, float] |
         span = read_interval("--free", text, model) if "=" in text else None
         if (name := span.name if span else text.strip()) in ranges:
             raise freed_twice(name)
-        ranges[name] = span and (span.lower, span.upper)
+        ranges[name] = (span.lower, span.upper) if span else None
     return ranges
 
 

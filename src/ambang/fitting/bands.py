@@ -32,7 +32,7 @@ def fitted_series(
     predict = Predictor(setup.model, problem.box.names, readings, heartbeat)
     findings = predict.findings(point.x[0])
     means = predict(np.concatenate([point.x, _refits(region, random).x]))
-    usable = np.isfinite(means).all(axis=1)
+    usable = np.asarray(np.isfinite(means).all(axis=1))
     if not usable[0]:
         raise SolverError(findings[0])
     if not usable.all():

@@ -10,14 +10,13 @@ import numpy as np
 from ambang.data.table import Table
 from ambang.fitting import identifiability, initial_values, residuals
 from ambang.fitting.bands import fitted_series
-from ambang.fitting.genetic import Genetics, evolve, read_genetics
-from ambang.fitting.multistart import SAME, finish, multistart
+from ambang.fitting.gauge import Gauge
+from ambang.fitting.genetic import Genetics, read_genetics
 from ambang.fitting.observations import Observe, read_observations
-from ambang.fitting.problem import Points, Problem, joined
-from ambang.fitting.profiles import unknown_ends
-from ambang.fitting.region import Region
+from ambang.fitting.optimum import Optimum, optimum_of
+from ambang.fitting.problem import Points, Problem
 from ambang.fitting.reproduction import reproduction_estimate
-from ambang.fitting.results import Course, Estimate, Fit, LossValue
+from ambang.fitting.results import Estimate, Fit, LossValue
 from ambang.fitting.scoring import MAX_VALUES, Setup, cautions, set_up
 from ambang.fitting.tables import open_table
 from ambang.fitting.timing import Moment, timing_of
@@ -59,7 +58,7 @@ def fit(
     """
     genetics = _read_method(method, genetic)
     _check_counts(forecast=(forecast, MAX_VALUES), holdout=(holdout, MAX_VALUES), seed=(seed, 2**64))
-    table, box, gauge = open_table(table), read_box(free, model), _Gauge(progress)
+    table, box, gauge = open_table(table), read_box(free, model), Gauge(progress)
     observations = read_observations(observe, model, table)
     incidence = any(each.kind == "incidence" for each in observations)
     timing = timing_of(table, model.time_unit, start, incidence=incidence, forecast=forecast)
@@ -67,38 +66,21 @@ def fit(
     random = np.random.default_rng(seed)
     residuals.refuse_impossible(setup, setup.problem(box, gauge.beat), random)
     problem = setup.problem(box, gauge.beat)
-    bred = evolve(problem, genetics, random, gauge.stage(0, 20)) if genetics else None
-    bred_course = Course(seed, problem.predict.runs, tuple(problem.history), genetics)
-    problem.history.clear()
-    search = multistart(problem, random, gauge.stage(20 if bred else 0, 45))
-    runs = problem.predict.runs
-    region, ends = _profiled(problem, joined([search.minima, bred]) if bred else search.minima, gauge.stage(45, 70))
-    course = Course(seed, max(runs, problem.history[-1][0]), tuple(problem.history), None)
-    point = bred or region.best
+    optimum = optimum_of(problem, genetics, seed, random, gauge)
+    point, region, ends = optimum.point, optimum.region, optimum.ends
     values = _rounded(point, box)
     gauge.stage(70, 85)
     r0 = reproduction_estimate(model, region, ends, point.x[0], gauge.beat)
     gauge.stage(85, 100)
     series, findings = fitted_series(setup, region, point, random, gauge.beat)
     fitted, value = model.with_values(values), float(point.value[0])
-    warnings = (
-        *_about_search(region, point, settled=search.settled),
-        *identifiability.doubts(region, ends),
-        *identifiability.bounds_met(region, point.x[0]),
-        *initial_values.exceeded_total(fitted),
-        *initial_values.emptied_starts(model, box, point.x[0]),
-        *cautions(setup),
-        *residuals.misfits(setup, region),
-        *findings,
-        *table._warnings_for(series),
-        *fitted.warnings,
-    )
+    warnings = (*_doubts(setup, optimum, fitted), *findings, *table._warnings_for(series), *fitted.warnings)
     gauge.stage(100, 100)
     return Fit(
         model=fitted,
         source=table.source,
         ranges=dict(zip(box.names, zip(box.lower.tolist(), box.upper.tolist(), strict=True), strict=True)),
-        estimates=_estimates(values, ends, is_best=bred is None),
+        estimates=_estimates(values, ends, is_best=genetics is None),
         r0=r0,
         loss=LossValue(setup.loss, value, by_default=loss is None),
         aic=_aic(setup, problem, value),
@@ -108,28 +90,9 @@ def fit(
         fitted_rows=setup.fitted_rows,
         table_rows=len(table.time),
         series=series,
-        search=bred_course if bred else course,
+        search=optimum.course,
         warnings=warnings,
     )
-
-
-class _Gauge:
-    """Progress in hundredths, which never go back."""
-
-    def __init__(self, report: Callable[[int, int], None] | None) -> None:
-        self._report, self._done = report, 0
-
-    def beat(self) -> None:
-        if self._report:
-            self._report(self._done, 100)
-
-    def stage(self, first: int, last: int) -> Callable[[float], None]:
-        def advance(share: float) -> None:
-            self._done = max(self._done, round(first + share * (last - first)))
-            self.beat()
-
-        advance(0)
-        return advance
 
 
 def _read_method(method: str, settings: Mapping[str, float] | None) -> Genetics | None:
@@ -148,19 +111,6 @@ def _check_counts(**counts: tuple[int, int]) -> None:
             message = _("'{name}' cannot be {value}.").format(name=name, value=count)
             hint = _("Give a whole number from {least} to {most}.").format(least=0, most=limit)
             raise InputError(Diagnostic("bad-value", message, hint))
-
-
-def _profiled(
-    problem: Problem, minima: Points, progress: Callable[[float], None]
-) -> tuple[Region, identifiability.Ends]:
-    """A profile that passes a better point than the search's best starts again from there."""
-    for _attempt in range(4):
-        region = Region(problem, minima)
-        ends = unknown_ends(region, progress)
-        if problem.loss.surprise(region.points.best().value)[0] > region.least - SAME:
-            break
-        minima = joined([region.points, finish(problem, region.points.best())])
-    return region, ends
 
 
 def _rounded(point: Points, box: Box) -> dict[str, float]:
@@ -183,15 +133,13 @@ def _aic(setup: Setup, problem: Problem, value: float) -> float | None:
     return 2 * value + 2 * setup.unknowns(problem.box) if problem.loss.is_likelihood else None
 
 
-def _about_search(region: Region, point: Points, *, settled: bool) -> Iterator[Diagnostic]:
-    loss, best = region.problem.loss, region.points.best()
-    if not settled or loss.surprise(best.value)[0] < region.least - SAME:
-        message = _("The search did not find its best point often enough to be sure that there is no better one.")
-        yield Diagnostic("not-converged", message, _("Narrow the ranges, and compare the loss from another --seed."))
-    if point is not region.best and region.roots(point)[0] > region.edge / 4:
-        message = _(
-            "The genetic algorithm stopped at a loss of {value:.6g}, but {best:.6g} can be reached."
-            " The intervals, bands and checks are those of the better fit."
-        )
-        hint = _("Leave out --method genetic to get that fit, or use more generations.")
-        yield Diagnostic("not-converged", message.format(value=point.value[0], best=best.value[0]), hint)
+def _doubts(setup: Setup, optimum: Optimum, fitted: Model) -> Iterator[Diagnostic]:
+    region, ends, point = optimum.region, optimum.ends, optimum.point.x[0]
+    yield from optimum.warnings
+    yield from identifiability.doubts(region, ends)
+    yield from identifiability.bounds_met(region, point)
+    yield from initial_values.exceeded_total(fitted)
+    outermost = np.array([point, *(end.point for pair in ends for end in pair)])
+    yield from initial_values.emptied_starts(setup.model, region.problem.box, outermost)
+    yield from cautions(setup)
+    yield from residuals.misfits(setup, region)

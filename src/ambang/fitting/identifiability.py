@@ -67,14 +67,15 @@ def _unidentified(names: list[str], points: Array, best: Array) -> Diagnostic:
         return Diagnostic("not-identifiable", message, _("Take its value from another source, and do not free it."))
     message = _("The data cannot tell {names} apart: other values of them fit about as well.")
     message = message.format(names=_listed(names))
-    if len(names) == 2 and (fixed := _combination(*names, *points.T, best)):
+    if len(names) == 2 and (fixed := _combination(names, points, best)):
         message += " " + _("They fix only {formula}, at about {value:.3g}.").format(formula=fixed[0], value=fixed[1])
     hint = _("Fix one of them from another source, or add data: a longer series, or another observed quantity.")
     return Diagnostic("not-identifiable", message, hint)
 
 
-def _combination(first: str, second: str, a: Array, b: Array, best: Array) -> tuple[str, float] | None:
+def _combination(names: list[str], points: Array, best: Array) -> tuple[str, float] | None:
     """The sum, difference, product or ratio that is nearly the same all over the region."""
+    (first, second), (a, b) = names, points.T
     with np.errstate(all="ignore"):
         logs = np.log(a), np.log(b)
         choices = [

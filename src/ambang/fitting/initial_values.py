@@ -14,15 +14,21 @@ from ambang.solver.batch import evaluate
 from ambang.solver.tape import Array
 
 
-def emptied_starts(model: Model, box: Box, point: Array) -> Iterator[Diagnostic]:
-    """An initial value such as `N - I(0)` may not go below 0, which bounds the unknowns too."""
-    steps = 1e-4 * np.diag(abs(point))
-    near = dict(zip(box.names, np.clip([*(point + steps), *(point - steps)], box.lower, box.upper).T, strict=True))
+def emptied_starts(model: Model, box: Box, points: Array) -> Iterator[Diagnostic]:
+    """An initial value such as `N - I(0)` may not go below 0, which bounds the unknowns too.
+
+    A descent stops at such a bound and does not slide along it, so `points` are the estimate and the intervals' ends.
+    """
+    size = len(box.names)
+    around = (points[:, None] * (1 + 1e-3 * np.vstack([np.eye(size), -np.eye(size)]))).reshape(-1, size)
+    near = dict(zip(box.names, np.clip(around, box.lower, box.upper).T, strict=True))
     starts = [*map(initial_name, model.initial)]
     for name, values in zip(starts, evaluate(model, [*map(sympy.Symbol, starts)], near), strict=True):
         if (values < 0).any():
-            message = _("The fit is held back by '{name}', which has reached 0.").format(name=name)
-            yield Diagnostic("on-bound", message, _("Check its formula, and the size of the population."))
+            message = _("'{name}' reaches 0 within the intervals and holds them back, so they may be too narrow.")
+            yield Diagnostic(
+                "on-bound", message.format(name=name), _("Check its formula, and the size of the population.")
+            )
 
 
 def exceeded_total(model: Model) -> Iterator[Diagnostic]:

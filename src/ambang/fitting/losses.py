@@ -45,7 +45,7 @@ class Loss(ABC):
 
     @abstractmethod
     def draw(self, mean: Array, sizes: Array, value: float, inflation: Array, random: np.random.Generator) -> Array:
-        """New data. `sizes` has one item for each mean, and `inflation` multiplies the estimated part of the variance."""
+        """New data. `sizes` has one item for each mean, and `inflation` scales the variance's estimated part."""
 
     def refit(self, data: Array, mean: Array, sizes: Array, steps: int) -> Array:
         """Better `sizes`."""

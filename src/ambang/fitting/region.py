@@ -55,7 +55,7 @@ class Region:
         return self.problem.loss.value_at(self.least + self.edge**2 / 2) - float(self.best.value[0])
 
     def roots(self, points: Points) -> Array:
-        return np.sqrt(2 * np.maximum(self.problem.loss.surprise(points.value) - self.least, 0))
+        return np.asarray(np.sqrt(2 * np.maximum(self.problem.loss.surprise(points.value) - self.least, 0)))
 
     def admit(self, points: Points) -> None:
         self.points = joined([self.points, points[self.roots(points) <= self.edge]])

@@ -108,5 +108,7 @@ class _Surface:
     def _climb(self, slopes: Array) -> Array:
         region = self._region
         gradient = slopes / np.where(self._logged, region.best.x[0], 1)
-        error = min(math.sqrt(abs(gradient @ region.curvature.covariance @ gradient)), abs(slopes) @ self._spans / 8)
+        error = min(
+            math.sqrt(abs(gradient @ region.curvature.covariance @ gradient)), float(abs(slopes) @ self._spans) / 8
+        )
         return farthest(region, lambda x: self._coordinates(x) @ slopes, error).point

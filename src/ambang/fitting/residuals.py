@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ambang.fitting.losses import LEAST_MEAN, RESOLUTION
@@ -25,7 +26,7 @@ def refuse_impossible(setup: Setup, problem: Problem, random: np.random.Generato
     if problem.loss.is_likelihood:
         means = problem.predict(problem.box.sample(64, random), rough=True)
         means = means[np.isfinite(means).all(axis=1)]
-        for impossible in _impossible(setup, problem, (means == 0).all(axis=0) & bool(len(means))):
+        for impossible in _impossible(setup, problem, np.asarray((means == 0).all(axis=0) & bool(len(means)))):
             raise InputError(impossible)
 
 
@@ -44,7 +45,7 @@ def misfits(setup: Setup, region: Region) -> Iterator[Diagnostic]:
         yield from _independence(residuals[loss.series == at], each)
 
 
-def _impossible(setup: Setup, problem: Problem, empty: Array) -> Iterator[Diagnostic]:
+def _impossible(setup: Setup, problem: Problem, empty: NDArray[np.bool_]) -> Iterator[Diagnostic]:
     for at, each in enumerate(setup.scored):
         if (wrong := empty[problem.loss.series == at] & (each.data > 0)).any():
             message = _("'{column}' has a count of {value:g} at {time}, where the model has none.")
@@ -66,13 +67,9 @@ def _evenness(residuals: Array, mean: Array, loss: str) -> Iterator[Diagnostic]:
     small, large = np.array_split(residuals[np.argsort(mean)], 2)
     (low, few), (high, many) = sorted((float(np.mean(half**2)) + 1e-12, half.size) for half in (small, large))
     if high > UNEVEN * low and 2 * special.fdtrc(many, few, high / low) < CHANCE:
-        message = _(
-            "Large values stray more from the fit than the loss '{loss}' assumes, so the intervals are in doubt."
-        )
+        message = _("Large values stray more than the loss '{loss}' assumes, so the intervals are in doubt.")
         if np.mean(small**2) > np.mean(large**2):
-            message = _(
-                "Small values stray more from the fit than the loss '{loss}' assumes, so the intervals are in doubt."
-            )
+            message = _("Small values stray more than the loss '{loss}' assumes, so the intervals are in doubt.")
         yield Diagnostic("uneven-errors", message.format(loss=loss), _("For counts, use --loss negbin."))
 
 
@@ -86,8 +83,8 @@ def _independence(residuals: Array, each: Scored) -> Iterator[Diagnostic]:
     correlation = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300))
     if correlation > CORRELATED and special.ndtr(-correlation * math.sqrt(residuals.size)) < CHANCE:
         message = _(
-            "'{column}' stays above or below the fit for long stretches (correlation {correlation:.2f} from row to row),"
-            " so the intervals are too narrow."
+            "'{column}' stays above or below the fit for long stretches (correlation {correlation:.2f} from row to"
+            " row), so the intervals are too narrow."
         )
         hint = _("The model misses something in the data, such as a change in transmission. Look at the figure.")
         yield Diagnostic("correlated-errors", message.format(column=column, correlation=correlation), hint)

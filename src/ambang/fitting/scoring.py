@@ -23,7 +23,7 @@ MAX_VALUES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """The `rows` of one column that count, with their `data`. With `by_increase`, those are rises of a running total."""
+    """The `rows` of one column that count, with their `data`. With `by_increase`, those are a total's rises."""
 
     readings: Readings
     rows: NDArray[np.intp]
@@ -57,6 +57,8 @@ class Setup:
             message = _("{count} values are too few to estimate {unknowns} unknowns and judge the fit.")
             hint = _("Keep more rows, hold out fewer, or free fewer unknowns.")
             raise InputError(Diagnostic("too-few-data", message.format(count=data.size, unknowns=unknowns), hint))
+        if not data.any():
+            raise InputError(Diagnostic("too-few-data", _("All the values are 0."), _("Choose rows that have cases.")))
         predictor = Predictor(self.model, box.names, [each.readings for each in self.scored], heartbeat)
         return Problem(box, predictor, LOSSES[self.loss](data, series))
 

@@ -34,7 +34,7 @@ class Box:
         return dict(zip(self.names, point.tolist(), strict=True))
 
     def sample(self, count: int, random: np.random.Generator) -> Array:
-        """Each coordinate on a linear or a log scale by chance, so that neither a range's top nor its foot is missed."""
+        """Each coordinate on a linear or a log scale by chance, so that no order of magnitude is missed."""
         shape = (count, len(self.names))
         share, decades = random.random(shape), random.choice(DECADES, shape)
         largest = np.maximum(self.upper, -self.lower)

@@ -192,7 +192,8 @@ def _layer(axes: Axes, layer: Layer) -> None:
             axes.plot(across, up, marker, color=_INK, markersize=size, zorder=5, label=_label(label), **filling)
         case Dots(x, y, label, hollow):
             size, face = 4 if len(x) < 80 else 2, "white" if hollow else _INK
-            axes.plot(x, y, "o", color=_INK, mfc=face, ms=size, mew=0.7, zorder=4, clip_on=False, label=_label(label))
+            dots: dict[str, Any] = {"color": _INK, "mfc": face, "ms": size, "mew": 0.7, "zorder": 4, "clip_on": False}
+            axes.plot(*np.array([x, y]), "o", label=_label(label), **dots)
         case Band(x, lower, upper, label, style):
             axes.fill_between(*np.array([x, lower, upper]), color=_colour(style), alpha=0.18, lw=0, label=_label(label))
         case Level(y, label):

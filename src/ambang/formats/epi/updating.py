@@ -23,7 +23,7 @@ def text_with_values(model: Model, *, scenario: str | None = None, remark: str =
     """`model.text`, changed to have the values that `model` has now, and ending with `remark` as a comment.
 
     Where the `scenario` sets a name, it gets the same value, so the text means the same with that scenario and without.
-    The result is read back. If it is not the same model, the model is written out afresh, above the old text as comments.
+    The result is read back. If it differs, the model is written out afresh, above the old text as comments.
     """
     values = _values(model)
     if scenario is not None:

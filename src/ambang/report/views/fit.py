@@ -48,9 +48,7 @@ def account(result: Fit, full: bool) -> Iterator[Block]:
 
 def _subject(result: Fit) -> Text:
     return say(
-        _(
-            "The model was fitted to {rows} rows of {table}, from {first} to {last}, with {observed}. Time 0 is {start}."
-        ),
+        _("The model was fitted to {rows} rows of {table}, {first} to {last}, with {observed}. Time 0 is {start}."),
         rows=result.fitted_rows,
         table=shown(result.source),
         first=spelt(result.time[0]),
