@@ -72,7 +72,8 @@ def flow_diagram(model: Model) -> FlowDiagram:
     )
     _check_size(len(links), MOST_LINKS)
     influences = list(dict.fromkeys(_influences(needs, populations(model.compartments, links))))
-    cells, attempts = place(model.compartments, links), []
+    cells = place(model.compartments, links)
+    attempts: list[tuple[tuple[int, float], FlowDiagram]] = []
     for longest in LONGEST_RATES:
         labels, named = _labels(model, [*flows, *pulses], longest)
         edges = [
