@@ -158,7 +158,7 @@ def test_the_long_run_follows_the_initial_values():
 
 
 def test_a_scenario_that_fails_keeps_its_row():
-    result = compare(ambang.parse(SIR + "scenario wild: mu = -I^2\nscenario calm: beta = 2"), 50)
+    result = compare(ambang.parse(SIR + "scenario wild: gamma = -9*I\nscenario calm: beta = 2"), 50)
     assert (result["wild"].peak, result["calm"].peak > 0) == (None, True)
     assert "'wild'" in warning(result, "solver-failed")
 

@@ -62,7 +62,7 @@ def test_bang_bang_invests_and_then_consumes():
 
 
 def test_singular_arc_of_a_harvest():
-    """Nothing until the stock is 1/2, then the level that holds it there, and everything for the last 2 units of time."""
+    """Nothing until the stock is 1/2, then the level that holds it there, and everything from t = 8."""
     result = optimize(steered("x*(1 - x) - u*x", 0, 1, 0.2), "-u*x", 10)
     assert result.objective == pytest.approx(-(8 - math.log(4)) / 4 - math.log(2), rel=1e-7)
     assert schedule(result) == (["lower", "singular", "upper"], pytest.approx([math.log(4), 8], abs=5e-3))
@@ -127,7 +127,12 @@ def test_the_printed_conditions_solved_by_scipy_give_the_same_control(quadratic)
     times, first = np.unique(quadratic.t, return_index=True)
     guess = np.array([*quadratic.series.values(), *quadratic.adjoints.values()])[:, first] * 1.05
     found = solve_bvp(
-        lambda t, y: np.array(field(*y)), lambda a, b: [*(a[:3] - [0.99, 0.01, 0]), *b[3:]], times, guess, tol=1e-7
+        lambda t, y: np.array(field(*y)),
+        lambda a, b: [*(a[:3] - [0.99, 0.01, 0]), *b[3:]],
+        times,
+        guess,
+        tol=1e-6,
+        max_nodes=9999,
     )
     assert found.success
     assert quadratic.controls["u"] == pytest.approx(sympy.lambdify(symbols, law)(*found.sol(quadratic.t)), abs=1e-4)

@@ -46,6 +46,8 @@ def cost_plane(comparison: Comparison) -> Iterator[Figure]:
     frontier = sorted(place for place, (each, *_same) in places.items() if each.standing in ("cheapest", "efficient"))
     spans = np.ptp(list(places), axis=0) + 1e-300
     layers: list[Layer] = [Curve([x for x, _y in frontier], [y for _x, y in frontier], 0)]
+    # A curve of one point draws nothing, and leaves room for the last names.
+    layers.append(Curve([max(places)[0] + 0.2 * spans[0]], [max(places)[1]], None))
     names: dict[tuple[float, float], list[Text]] = {}
     for place, outcomes in places.items():
         # Names that would be written over one another share one place.

@@ -55,7 +55,7 @@ def introduction(comparison: Comparison) -> Iterator[Block]:
     if pulses := comparison.doses.pulses.values():
         amounts = separated("; ", dict.fromkeys(typeset(amount, flat=True) for amount in pulses))
         sentences.append(say(_("Doses in pulses are {amounts} each time."), amounts=amounts))
-    if any(each.analysis.time_course and each.r0 is not None for each in comparison.outcomes):
+    if any(each.r0 is not None and not each.analysis.equilibria for each in comparison.outcomes):
         sentence = _("Where rates or pulses repeat, {R0} is the periodic one and the long-run prevalence is a mean.")
         sentences.append(say(sentence))
     yield Paragraph(separated(" ", sentences))

@@ -130,7 +130,7 @@ def subset_figure(result: OptimalControl) -> Iterator[Figure]:
     if runs:
         in_cost = [name for name in result.series if name in result.problem.names_in(result.problem.running.expr)]
         shown = (in_cost if 0 < len(in_cost) <= 2 else _most_changed(result, 2))[: 2 - len(result.controls) % 2]
-        chart = _overlay(result, [(text(_("all controls")), result), *runs[-MOST_SUBSETS:]], shown)
+        chart = _overlay(result, [(text(_("All controls")), result), *runs[-MOST_SUBSETS:]], shown)
         yield Figure(text(_("The optimal strategies that use only some of the controls.")), chart)
 
 

@@ -86,7 +86,7 @@ class Comparer:
         outcomes = _priced([self._outcome(*run, until, solved[baseline], level) for run in runs])
         burden = self._burden
         incidence = written(self._model, burden.incidence) if burden.incidence != 0 else None
-        cost, t = self._cost and self._cost.formula, output_times(until)
+        cost, t = self._cost.formula if self._cost else None, output_times(until)
         result = Comparison(
             self._model, t, outcomes, baseline, burden.counted, incidence, self._doses[0], cost, level, ()
         )

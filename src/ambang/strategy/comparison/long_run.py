@@ -1,10 +1,12 @@
 """Where the prevalence settles: at an equilibrium, or on a cycle, of which the mean is taken."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import sympy
 
 from ambang.analysis.results import Analysis
@@ -20,8 +22,9 @@ from ambang.strategy.comparison.course import Course, checked
 
 SETTLED = 1e-5
 GONE = 1e-9
-"""A prevalence under this share of the peak counts as none, if the disease cannot come back."""
-_FEWEST_PERIODS = 24
+"""A prevalence under this share of the peak counts as none, unless the disease is sure to come back."""
+_GROWTH = 2 + math.sqrt(5)
+"""Irrational, so that two runs never meet a cycle at the same phase."""
 _TRIALS = 8
 _SECONDS = 0.5
 """A run that takes longer than this is the last."""
@@ -31,7 +34,7 @@ _WINDOW = "length of a window"
 def long_run_prevalence(case: Case, burden: Burden, until: float, course: Course) -> float | None:
     """`None` if it does not settle in far longer runs."""
     analysis = case.analysis
-    if analysis.complete and not (analysis.time_course or case.model.events or _may_oscillate(analysis)):
+    if analysis.complete and not (case.model.events or _may_oscillate(analysis)):
         states = [point.state for point in analysis.equilibria if point.stability != "unstable" and point.state]
         # A strain that is absent stays so, however stable its equilibrium.
         within_reach = all(course.series[name][-1] > 0 for state in states for name in state if state[name] > 0)
@@ -50,7 +53,7 @@ def _may_oscillate(analysis: Analysis) -> bool:
 
 
 def _by_running(case: Case, burden: Burden, until: float, peak: float) -> float | None:
-    """Means over the last two quarters of ever longer runs, until they agree.
+    """Means over the last two quarters of ever longer runs, until they agree with each other and with the run before.
 
     Each mean has a weight that fades at both ends, so it converges quickly for a cycle of any length.
     """
@@ -58,33 +61,34 @@ def _by_running(case: Case, burden: Burden, until: float, peak: float) -> float 
     model = replace(case.model, parameters={**case.model.parameters, _WINDOW: Parameter(Formula(notation.ONE))})
     share = TIME / window - sympy.floor(TIME / window)
     weighted = Measure("cumulative", 630 * share**4 * (1 - share) ** 4 * burden.prevalence / window)
-    period = (analysis.time_course.period if analysis.time_course else None) or 0
-    quarter = max(until, _FEWEST_PERIODS * period, *_dates(case.model))
+    quarter, previous, gone = max([until, *_dates(case.model)]), math.nan, 0
     for _trial in range(_TRIALS):
         began, times = time.thread_time(), [2 * quarter, 3 * quarter, 4 * quarter]
-        request = Request(model, times[-1], times, {"sum": weighted, "level": burden.prevalence}, rtol=1e-9)
-        series = checked(request, {_WINDOW: quarter}).series
-        (first, second, third), levels = series["sum"][0].tolist(), series["level"][0]
-        earlier, later = second - first, third - second
-        if max(earlier, later) <= GONE * peak and levels[2] <= levels[1] and (peak == 0 or _can_end(analysis)):
+        batch = checked(Request(model, times[-1], times, {"sum": weighted}, rtol=1e-9), {_WINDOW: quarter})
+        earlier, later = np.diff(batch.series["sum"][0]).tolist()
+        gone = gone + 1 if max(earlier, later) <= GONE * peak else 0
+        if gone and (peak == 0 or _must_end(analysis)):
             return 0.0
-        if later > GONE * peak and abs(later - earlier) <= SETTLED * later:
+        if not gone and all(abs(later - other) <= SETTLED * later for other in (earlier, previous)):
             return float(later)
         if time.thread_time() - began > _SECONDS:
             break
-        quarter *= 4
-    return None
+        quarter, previous = _GROWTH * quarter, later
+    # With R0 above 1, a low prevalence is only a trough.
+    return 0.0 if gone > 1 and (analysis.threshold != "above" or _left_out_events(analysis)) else None
 
 
-def _can_end(analysis: Analysis) -> bool:
-    """With R0 above 1 a low prevalence is a trough, unless no one new can be infected or an event has changed R0."""
-    changed = any(warning.code == "events-left-out" for warning in analysis.warnings)
-    return analysis.threshold != "above" or analysis.outbreak is not None or changed
+def _must_end(analysis: Analysis) -> bool:
+    return not _left_out_events(analysis) and (analysis.threshold == "below" or analysis.outbreak is not None)
+
+
+def _left_out_events(analysis: Analysis) -> bool:
+    return any(warning.code == "events-left-out" for warning in analysis.warnings)
 
 
 def _dates(model: Model) -> Iterator[float]:
     """The times of events and switches, before which nothing has settled."""
-    dates = [model.expand(event.start.expr) for event in model.events if event.start]
+    dates = [model.expand(part.expr) for event in model.events for part in (event.start, event.period) if part]
     for rate in model.rates.values():
         gaps = (test.lhs - test.rhs for test in rate.atoms(sympy.core.relational.Relational))
         dates += [-gap.subs(TIME, 0) / gap.coeff(TIME) for gap in gaps if gap.coeff(TIME) != 0]

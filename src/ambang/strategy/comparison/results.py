@@ -38,7 +38,7 @@ class Outcome:
     """One scenario's row. What does not apply or was not found is `None`.
 
     `infections` are the new ones since t = 0, and `averted` is the baseline's less these. `averted_per_dose` is for
-    each dose more than the baseline's. From `time_below` to the end, the prevalence stays under the comparison's `level`.
+    each dose more than the baseline's. From `time_below` on, the prevalence stays under the comparison's `level`.
     `icer` is the extra cost for each further infection averted, against the next cheaper efficient scenario.
     """
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 from scipy.optimize import Bounds, minimize
 
@@ -19,19 +20,20 @@ def quasi_newton(merit: Merit, x: Array, iterations: int, tolerance: float) -> t
 
     Each level is weighted by the time that it covers, so that a finer mesh needs no more iterations.
     """
-    root, best = np.sqrt(merit.weights), [math.inf, x]
+    root, lowest, best = np.sqrt(merit.weights), math.inf, x
 
     def weighted(point: Array) -> tuple[float, Array]:
+        nonlocal lowest, best
         value, gradient = merit(levels := point / root)
-        if value < best[0]:
-            best[:] = value, levels
+        if value < lowest:
+            lowest, best = value, levels
         # The line search steps back from a large value, but not from an infinite one.
-        return (value, gradient / root) if value < math.inf else (min(best[0], 1e100) + 10, gradient)
+        return (value, gradient / root) if value < math.inf else (min(lowest, 1e100) + 10, gradient)
 
     options = {"maxiter": iterations, "maxfun": 3 * iterations, "ftol": tolerance, "gtol": 1e-11, "maxls": 30}
     bounds = Bounds(merit.lower * root, merit.upper * root)
     found = minimize(weighted, x * root, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return _snapped(merit, np.asarray(best[1])), found.status != 1
+    return _snapped(merit, best), found.status != 1
 
 
 def newton(merit: Merit, x: Array) -> Array:
@@ -63,7 +65,7 @@ def _snapped(merit: Merit, x: Array) -> Array:
     return np.where(x < merit.lower + 1e-9, merit.lower, np.where(x > merit.upper - 1e-9, merit.upper, x))
 
 
-def _hessian(merit: Merit, x: Array, gradient: Array, free: Array) -> Array:
+def _hessian(merit: Merit, x: Array, gradient: Array, free: NDArray[np.intp]) -> Array:
     """By differences of the exact gradient, all on the same steps."""
     rows = np.empty((free.size, free.size))
     for row, at in zip(rows, free, strict=True):

@@ -29,11 +29,12 @@ def escaped(
     prices = np.array([1, solution.multiplier])[: solution.integrals.size]
     controls, lowest = solution.controls, float(solution.integrals @ prices)
     for _move in range(_MOVES):
-        order, before = np.argsort(-found.falls)[: np.count_nonzero(found.falls > 0)], controls
+        best, falls = (found.mesh.carry(each, solution.mesh) for each in (found.best, found.falls[:, None]))
+        order, before = np.argsort(-falls[:, 0])[: np.count_nonzero(falls > 0)], controls
         for count in np.unique(np.geomspace(1, max(order.size, 1), 12).round().astype(int)):
             tick()
             trial = before.copy()
-            trial[order[:count]] = found.best[order[:count]].clip(limits.lower, limits.upper)
+            trial[order[:count]] = best[order[:count]].clip(limits.lower, limits.upper)
             if shooter.forward(trial) and (value := float(shooter.integrals @ prices)) < lowest:
                 controls, lowest = trial, value
         if controls is before or not (

@@ -4,7 +4,9 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +52,16 @@ def optimize(
     problem = read_problem(
         model, minimize, until, terminal, budget, [controls] if isinstance(controls, str) else controls
     )
-    return _Optimiser(problem, progress).run()
+    # The matrices are small. Threads that wait for one another make them several times slower on a busy computer.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _Optimiser(problem, progress).run()
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped, unused-ignore]
+
+    return ThreadpoolController()
 
 
 class _Optimiser:
@@ -102,7 +113,7 @@ class _Optimiser:
 
     def _search(self, names: tuple[str, ...], dynamics: Dynamics) -> Search:
         used, budget = np.array([name in names for name in self._problem.controls]), dynamics.problem.budget
-        lower, upper = np.where(used, self._lower, self._idle), np.where(used, self._upper, self._idle)
+        lower, upper = (np.asarray(np.where(used, end, self._idle)) for end in (self._lower, self._upper))
         limits = Limits(lower, upper, budget.amount if budget else math.inf)
         linear = [at for at, name in enumerate(self._problem.controls) if name in names and name in self._linear]
         return Search(dynamics, self._mesh, self._integrator, limits, linear, self._tick)
@@ -137,7 +148,7 @@ class _Optimiser:
         problem, dynamics = self._problem, self._dynamics
         run, adjoints = trace(dynamics, best, self._integrator)
         idle, steady, *subsets = (
-            found and trace(dynamics, found, self._integrator)[0]
+            trace(dynamics, found, self._integrator)[0] if found else None
             for found in (search.held_at(self._idle), constant, *self._found.values())
         )
         if (reference := steady or idle) and (problem.model.events or dynamics.switches or dynamics.landmarks):

@@ -12,6 +12,8 @@ from ambang.strategy.control.tableaux import Tableau
 NUMBERS = ("inputs", "table", "settings", "work", "times", "controls", "states", "adjoints", "gradient", "records")
 COUNTS = ("kinds", "ends", "flags")
 """`ends` has the number of records up to each knot. `flags` are the mode, the pieces, the most steps, and failure."""
+OUT_OF_ROOM, UNDEFINED = 1, 2
+"""The kinds of failure."""
 
 
 class Mode(IntEnum):
@@ -84,7 +86,7 @@ class _Passes:
         with code.forever() as end:
             code.leave(end, (t.now >= piece.end).any() | (self._flags[3] > 0))
             with code.when(self._count.now >= self._flags[2]):
-                self._flags[3] = 1
+                self._flags[3] = OUT_OF_ROOM
             record, left, wish = self._record(self._count.now), piece.end - t.now, self._step.now
             h = replay.where(record[0], (1.1 * wish >= left).where(left, wish.at_most(left / 2)))
             record[0] = h
@@ -93,7 +95,7 @@ class _Passes:
             forced = replay | (h <= 100 * self._stepper.margin)
             taken = (error <= 1) | (forced & error.finite())
             with code.when(forced & ~taken):
-                self._flags[3] = 2
+                self._flags[3] = UNDEFINED
             with code.when(taken):
                 self._copy(self._stepper.proposed, y)
                 t.set((h >= left).where(piece.end, t.now + h))

@@ -69,12 +69,12 @@ class Hamiltonian:
         formulas = [*problem.integrands, *model.equations.values()]
         self._written = list(zip(prices, formulas, strict=True))
         self._parts = {price: self._smooth(formula.expr) for price, formula in self._written}
+        self._slopes: dict[str, sympy.Expr] = {}
         meanings = {model.expand(sympy.Symbol(name)): sympy.Symbol(name) for name in model.definitions}
         self._short = {meaning: name for meaning, name in meanings.items() if meaning.is_Add}
 
     def is_linear_in(self, name: str) -> bool:
-        control = sympy.Symbol(name)
-        return not any(part.diff(control).has(control) for part in self._parts.values() if part.has(control))
+        return not self._slope(name).has(sympy.Symbol(name))
 
     def curvature(self, name: str) -> sympy.Expr:
         return self._slope(name).diff(sympy.Symbol(name))
@@ -127,8 +127,11 @@ class Hamiltonian:
         )
 
     def _slope(self, name: str) -> sympy.Expr:
-        symbol = sympy.Symbol(name)
-        return sympy.Add(*(price * part.diff(symbol) for price, part in self._parts.items() if part.has(symbol)))
+        if name not in self._slopes:
+            symbol = sympy.Symbol(name)
+            parts = (price * part.diff(symbol) for price, part in self._parts.items() if part.has(symbol))
+            self._slopes[name] = sympy.Add(*parts)
+        return self._slopes[name]
 
     def _law(self, name: str) -> ControlLaw:
         control, slope = sympy.Symbol(name), self._slope(name)

@@ -23,12 +23,14 @@ _NUDGE = 1e-4
 class Check:
     """`size` is the integral of the running cost's magnitude, plus that of the terminal cost.
 
-    `gaps` has each piece's share of the residual. At each knot, H is lowest at the controls `best`, by `falls`.
+    `gaps` has each piece's share of the residual. At each knot of the finer `mesh`, H is lowest at the controls `best`,
+    by `falls`.
     """
 
     integrals: Array
     size: float
     gaps: Array
+    mesh: Mesh
     best: Array
     falls: Array
 
@@ -59,8 +61,7 @@ def check(
         gaps += gap
     owners = np.searchsorted(mesh.times, fine.times[:-1] + fine.lengths / 2).clip(1, mesh.kinds.size) - 1
     shares = np.bincount(owners, (gaps[1:] + gaps[:-1]) / 2 * fine.lengths, minlength=mesh.kinds.size)
-    falls = fine.carry(gaps[:, None], mesh)[:, 0]
-    return Check(shooter.integrals, size_of(shooter), np.asarray(shares, dtype=float), fine.carry(best, mesh), falls)
+    return Check(shooter.integrals, size_of(shooter), np.asarray(shares, dtype=float), fine, best, gaps)
 
 
 def _lowest(shooter: Shooter, levels: Array, at: int, lower: float, upper: float) -> tuple[Array, Array]:

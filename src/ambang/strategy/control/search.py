@@ -16,13 +16,16 @@ from ambang.strategy.control.escape import escaped
 from ambang.strategy.control.merit import Limits, Merit
 from ambang.strategy.control.mesh import Counts, Mesh
 from ambang.strategy.control.residual import Check, check, size_of
-from ambang.strategy.control.sharpening import sharpened
+from ambang.strategy.control.sharpening import sharpened, with_corners
 from ambang.strategy.control.shooting import Integrator, Shooter, Solution
 
-AIM = 1e-8
-AIM_WHEN_LINEAR = 1e-7
+AIM = 1e-9
+AMPLE = 1e-7
 ACCEPTED = 1e-4
-"""Residuals, relative to the cost: refinement stops at the aim, and a control above `ACCEPTED` is no optimum."""
+"""Residuals, relative to the cost. Refinement goes past `AMPLE` only while that is easy, and past `AIM` never.
+
+A control above `ACCEPTED` is no optimum.
+"""
 OVERSPEND = 1e-6
 SAME_COST = 1e-3
 MAX_KNOTS = 4000
@@ -134,7 +137,7 @@ class Search:
 
     def _refined(self, solution: Solution) -> Iterator[Solution]:
         """Each round's solution, until the residual reaches the aim or neither it nor the cost falls any more."""
-        aim, scale = AIM_WHEN_LINEAR if self._linear else AIM, self._scale(self._usual, solution.cost)
+        aim, scale = AMPLE if self._linear else AIM, self._scale(self._usual, solution.cost)
         gaps: list[float] = []
         costs: list[float] = []
         for _round in range(_ROUNDS):
@@ -145,7 +148,10 @@ class Search:
             scale = self._scale(found.size, solution.cost)
             gaps.append(gap := float(found.gaps.sum()) / scale)
             costs.append(solution.cost / scale)
-            if gap <= aim or (len(gaps) > 3 and gap > 0.7 * min(gaps[:-3]) and costs[-3] - costs[-1] < ACCEPTED):
+            is_easy = solution.settled and found.gaps.size < MAX_KNOTS / 4 and gap < min(gaps[:-1], default=1) / 3
+            stalled = len(gaps) > 3 and gap > 0.7 * min(gaps[:-3]) and costs[-3] - costs[-1] < ACCEPTED
+            if gap <= (aim if is_easy else AMPLE) or stalled:
+                yield from self._by_the_principle(solution, found)
                 return
             parts = _parts(found.gaps, aim * scale)
             if len(gaps) > 1 and gap > 0.5 * gaps[-2]:
@@ -169,6 +175,17 @@ class Search:
         residual = doubt / self._scale(found.size, float(found.integrals[0]))
         return replace(solution, integrals=found.integrals, residual=residual), found
 
+    def _by_the_principle(self, solution: Solution, found: Check) -> Iterator[Solution]:
+        """The controls that minimise H on the finer mesh. The adjoints are more accurate than the controls were."""
+        if self._linear or found.mesh.times.size > MAX_KNOTS:
+            return
+        mesh, controls = with_corners(found.mesh, found.best, self.limits)
+        shooter = Shooter(self._dynamics, mesh, self._integrator)
+        if shooter.forward(controls):
+            checked = self._checked(replace(solution, mesh=mesh, controls=controls, integrals=shooter.integrals))
+            if checked and checked[0].residual < solution.residual:
+                yield checked[0]
+
     def _with_jumps(self, solution: Solution) -> Solution:
         """With its ramps as true jumps, provided that it is then as good."""
         if not (sharp := sharpened(solution.mesh, solution.controls, self._linear)):
@@ -176,7 +193,7 @@ class Search:
         scale, start = self._scale(self._usual, solution.cost), replace(solution, mesh=sharp[0], controls=sharp[1])
         checked = self._checked(self._descend(start, scale, "fine"))
         if checked and self.affordable(checked[0]) and checked[0].residual <= max(solution.residual, ACCEPTED / 10):
-            return checked[0] if checked[0].cost <= solution.cost + 10 * AIM_WHEN_LINEAR * scale else solution
+            return checked[0] if checked[0].cost <= solution.cost + 10 * AMPLE * scale else solution
         return solution
 
     def _descend(self, start: Solution, scale: float, effort: str) -> Solution:

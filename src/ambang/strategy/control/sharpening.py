@@ -1,10 +1,11 @@
-"""Turns the steep ramps by which a mesh draws a jump, with their ripples, into true jumps."""
+"""Puts knots where a control jumps or meets a bound. A mesh without them draws ramps and ripples, or cuts corners."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ambang.solver.tape import Array
+from ambang.strategy.control.merit import Limits
 from ambang.strategy.control.mesh import BREAK, FLOW, SHORTEST, Mesh
 
 _STEEP = 8
@@ -33,6 +34,25 @@ def sharpened(mesh: Mesh, controls: Array, linear: Sequence[int]) -> tuple[Mesh,
         inside = (new.times > mesh.times[first]) & (new.times < mesh.times[last])
         levels[inside, at] = np.where(new.inner_times[inside] < time, controls[first, at], controls[last, at])
     return new, levels
+
+
+def with_corners(mesh: Mesh, controls: Array, limits: Limits) -> tuple[Mesh, Array]:
+    """A control that lies on its exact curve at the knots, continued straight up to each bound that it meets."""
+    corners = []
+    for at, levels in enumerate(controls.T):
+        held = (levels <= limits.lower[at]) | (levels >= limits.upper[at])
+        for piece in np.flatnonzero(held[1:] != held[:-1]).tolist():
+            bound, near, far = (piece, piece + 1, piece + 2) if held[piece] else (piece + 1, piece, piece - 1)
+            if 0 <= far < levels.size and not held[far] and levels[far] != levels[near]:
+                pace = (mesh.times[near] - mesh.times[far]) / (levels[near] - levels[far])
+                time = mesh.times[near] + pace * (levels[bound] - levels[near])
+                if mesh.times[piece] < time < mesh.times[piece + 1]:
+                    corners.append((time, at, levels[bound]))
+    new = mesh.including(np.unique([corner[0] for corner in corners]))
+    carried = mesh.carry(controls, new)
+    for time, at, level in corners:
+        carried[new.times == time, at] = level
+    return new, carried.clip(limits.lower, limits.upper)
 
 
 def _ramps(mesh: Mesh, levels: Array) -> Iterator[tuple[int, int, float]]:

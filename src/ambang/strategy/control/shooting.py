@@ -8,7 +8,7 @@ import numpy as np
 from ambang.solver.tape import Array
 from ambang.strategy.control.dynamics import Dynamics
 from ambang.strategy.control.mesh import MARGIN, Mesh
-from ambang.strategy.control.passes import COUNTS, NUMBERS, Mode, compile_passes, record_length
+from ambang.strategy.control.passes import COUNTS, NUMBERS, OUT_OF_ROOM, Mode, compile_passes, record_length
 from ambang.strategy.control.stepping import Stepper
 from ambang.strategy.control.tableaux import Tableau
 
@@ -50,11 +50,11 @@ class Shooter:
     def __init__(self, dynamics: Dynamics, mesh: Mesh, integrator: Integrator) -> None:
         self.dynamics, self.mesh = dynamics, mesh
         structure, method, knots = dynamics.structure, integrator.method, mesh.times.size
-        length = record_length(structure, method)
-        most = min(integrator.steps + 8 * knots, max(MAX_RECORDED // length, 2 * knots))
+        self._length = record_length(structure, method)
+        self._most = min(integrator.steps + 8 * knots, max(MAX_RECORDED // self._length, 2 * knots))
         self.states, self.adjoints = np.zeros((2, knots, structure.size))
         self._controls, self._gradient = np.zeros((2, knots, structure.controls))
-        self._ends, self._flags = np.zeros(knots, dtype=np.int64), np.array([0, knots - 1, most, 0], dtype=np.int64)
+        self._ends, self._flags = np.zeros(knots, dtype=np.int64), np.array([0, knots - 1, 0, 0], dtype=np.int64)
         self.states[0] = dynamics.start
         # What starts above zero is followed relatively, however deep its trough.
         floors = np.where(dynamics.start == 0, 1e-9 * (abs(dynamics.start).max() or 1), 1e-250)
@@ -69,13 +69,11 @@ class Shooter:
             "states": self.states,
             "adjoints": self.adjoints,
             "gradient": self._gradient,
-            # Compiled code checks no index. After its last step, each later piece may still record a jump.
-            "records": np.empty((most + knots + 1) * length),
             "kinds": np.ascontiguousarray(mesh.kinds, dtype=np.int64),
             "ends": self._ends,
             "flags": self._flags,
         }
-        self._pointers = [self._arrays[name].ctypes.data for name in (*NUMBERS, *COUNTS)]
+        self._make_room(2 * knots + 1000)
         self._function, self._replayable = compile_passes(structure, method), False
 
     @property
@@ -93,6 +91,9 @@ class Shooter:
         self._controls[:] = controls
         self._flags[0], self._flags[3] = Mode.REPLAY if replay else Mode.ADAPTIVE, 0
         self._function.call(*self._pointers)
+        if self._flags[3] == OUT_OF_ROOM and self._flags[2] < self._most:
+            self._make_room(8 * int(self._flags[2]))
+            return self.forward(controls)
         self._replayable = not self._flags[3]
         return self._replayable and bool(np.isfinite(self.states[-1]).all())
 
@@ -104,3 +105,9 @@ class Shooter:
         self._flags[0] = Mode.BACKWARD
         self._function.call(*self._pointers)
         return self._gradient
+
+    def _make_room(self, steps: int) -> None:
+        """Compiled code checks no index. After its last step, each later piece may still record a jump."""
+        self._flags[2] = steps = min(steps, self._most)
+        self._arrays["records"] = np.empty((steps + self.mesh.times.size + 1) * self._length)
+        self._pointers = [self._arrays[name].ctypes.data for name in (*NUMBERS, *COUNTS)]
