@@ -11,7 +11,7 @@ from pathlib import Path
 from string import Formatter
 
 from babel.messages import Catalog, Message
-from babel.messages.extract import extract_from_dir
+from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 
@@ -23,7 +23,9 @@ from ambang.model.translation import CATALOGUES, COMPILED
 def extracted() -> Catalog:
     """Every marked sentence in the package, and the titles and descriptions of the examples."""
     template = Catalog()
-    for file, _line, words, comments, context in extract_from_dir(CATALOGUES.parent, comment_tags=["Translators:"]):
+    marks = {**DEFAULT_KEYWORDS, "untranslated": None}
+    marked = extract_from_dir(CATALOGUES.parent, keywords=marks, comment_tags=["Translators:"])
+    for file, _line, words, comments, context in marked:
         template.add(words, locations=[(Path(file).as_posix(), 0)], auto_comments=comments, context=context)
     for name in ambang.examples():
         for words in wording(ambang.load(name)):
@@ -88,6 +90,9 @@ def _fault(message: Message) -> str | None:
     if message.fuzzy:
         return "fuzzy"
     allowed = [_fields(form) for form in english]
+    # A translators' comment may offer fields that the English has no use for.
+    offered = _fields(" ".join(message.auto_comments)) or set()
+    allowed += [fields | offered for fields in allowed if fields is not None]
     return None if all(_fields(form) in allowed for form in translated) else "mismatched fields"
 
 

@@ -8,7 +8,7 @@ from ambang.model.diagnostics import Diagnostic
 from ambang.model.evaluation import FLOATS, Evaluator
 from ambang.model.ledger import Ledger, initial_values, trial_values
 from ambang.model.model import Model
-from ambang.model.translation import _
+from ambang.model.translation import _, numeral
 from ambang.model.usage import reached
 
 
@@ -33,8 +33,10 @@ def unkept_total(ledger: Ledger) -> Iterator[Diagnostic]:
     group = groups[at]
     fields = {
         "sum": " + ".join(group if len(group) < 10 else [*group[:3], "…", group[-1]]),
-        "total": str(model.total) if not known or not model.total.names else f"{model.total} = {total:.8g}",
-        "start": f"{sums[at]:.8g}",
+        "total": str(model.total)
+        if not known or not model.total.names
+        else f"{model.total} = " + numeral(total, ".8g"),
+        "start": numeral(sums[at], ".8g"),
     }
     hint = _("Check that each term which leaves one compartment enters another, and that births equal deaths.")
     if kept is not None:

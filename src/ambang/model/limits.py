@@ -17,7 +17,7 @@ from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.evaluation import RELATIONS
 from ambang.model.formula import Formula, initial_name
 from ambang.model.notation import Call, Comparison, Name, Negative, Node, Number, Power, Product, Quotient, Sum
-from ambang.model.translation import _
+from ambang.model.translation import _, numeral
 from ambang.model.usage import working_formulas
 
 if TYPE_CHECKING:
@@ -281,7 +281,7 @@ def _check_values(model: Model, gauge: _Gauge) -> None:
             raise ModelError(parameter.upper.diagnose("bad-range", message, _("Put the smaller end first.")))
         if parameter.value and value is not None and not lower <= value <= upper:
             message = _("{name} = {value} is outside its range {range}.").format(
-                name=name, value=f"{float(value):.12g}", range=shown
+                name=name, value=numeral(float(value), ".12g"), range=shown
             )
             hint = _("Choose a value in the range, or widen the range in the model file.")
             raise ModelError(parameter.value.diagnose("out-of-range", message, hint))

@@ -91,8 +91,12 @@ def number_list(*items: str) -> str:
 
 def languages() -> dict[str, str]:
     """The code of each language, and its name in that language. English comes first."""
-    codes = [SOURCE, *sorted(path.parents[1].name for path in CATALOGUES.glob(f"*/{COMPILED}"))]
-    return {code: _catalogue(code).pgettext("this language's own name", "English") for code in codes}
+    return {code: _catalogue(code).pgettext("this language's own name", "English") for code in language_codes()}
+
+
+def language_codes() -> list[str]:
+    """Opens no catalogue."""
+    return [SOURCE, *sorted(path.parents[1].name for path in CATALOGUES.glob(f"*/{COMPILED}"))]
 
 
 def current_language() -> str:
@@ -144,7 +148,7 @@ def _known(code: str) -> str:
     """`id`, `ID`, `id-ID` and `id_ID.UTF-8` are one language."""
     if code == SOURCE:
         return code
-    known = {each.lower(): each for each in languages()}
+    known = {each.lower(): each for each in language_codes()}
     wanted = str(code).strip().lower().replace("-", "_").partition(".")[0]
     if found := known.get(wanted) or known.get(wanted.partition("_")[0]):
         return found

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ambang.analysis.continuation.results import BifurcationDiagram
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.charts import Chart, Curve, Layer, Level, Panel, Point
 from ambang.report.mathematics.boxes import R0, Symbol
 from ambang.report.text import Text, say, text
@@ -64,7 +64,7 @@ def _across(diagram: BifurcationDiagram) -> _Across:
     if lower == 0 and diagram.points and diagram.points[0].value < upper / 30:
         lower = min(diagram.points[0].value, diagram.value or upper) / 4
     parameter = diagram.model.parameters.get(diagram.parameter)
-    words = parameter.description if parameter else ""
+    words = reworded(parameter.description) if parameter else ""
     return _Across(lower, upper, 0 < 100 * lower <= upper, text(name, f", {words}" if 0 < len(words) <= 60 else ""))
 
 

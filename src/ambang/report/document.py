@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ambang.model.diagnostics import Diagnostic
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.charts import Chart
 from ambang.report.mathematics.boxes import EQUALS, Box, Sign
 from ambang.report.text import Text
@@ -113,6 +113,10 @@ class Document:
     blocks: tuple[Block, ...]
     subtitle: str = ""
 
+    def __post_init__(self) -> None:
+        for name in ("title", "subtitle"):
+            object.__setattr__(self, name, reworded(getattr(self, name)))
+
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:
     """Every block, in reading order."""
@@ -124,6 +128,7 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def worded(warning: Diagnostic) -> str:
     """A warning as a report states it, but for its code."""
+    warning = warning.reworded()
     place = _("Line {line}:").format(line=warning.line) if warning.line else None
     return " ".join(filter(None, (place, warning.message, warning.hint)))
 

@@ -16,6 +16,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
 
+from ambang.model.translation import reworded
 from ambang.report.characters import printable
 from ambang.report.charts import Band, Bars, Chart, Curve, Dots, Layer, Level, Panel, Point, Sketch
 from ambang.report.date_axis import show_dates
@@ -85,7 +86,9 @@ def draw(chart: Chart) -> Figure:
                 axes.set_xlabel("")
             _legend(figure, axes, chart, first=at == 0)
         if chart.title:
-            figure.suptitle(_label((chart.title,)), wrap=False, fontsize=min(12, 1000 / max(len(chart.title), 1)))
+            figure.suptitle(
+                _label((reworded(chart.title),)), wrap=False, fontsize=min(12, 1000 / max(len(chart.title), 1))
+            )
         figure.align_ylabels()
     return figure
 

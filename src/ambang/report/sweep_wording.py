@@ -1,6 +1,6 @@
 """How a sweep's measures and runs are named."""
 
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.mathematics.boxes import Box, Symbol
 from ambang.report.mathematics.numbers import localised
 from ambang.report.mathematics.typesetting import typeset
@@ -32,7 +32,7 @@ def course_name(result: Sweep, course: str) -> Text:
 def varied_name(result: Sweep, name: str) -> Text:
     """With its description, if that is short."""
     parameter = result.model.parameters.get(name)
-    words = parameter.description if parameter else ""
+    words = reworded(parameter.description) if parameter else ""
     return text(Symbol(name), f", {words}" if 0 < len(words) <= 34 else "")
 
 

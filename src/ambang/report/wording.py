@@ -4,7 +4,7 @@ from ambang.analysis.results import Condition, Equilibrium, Quantity, Stability
 from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.model.notation import Negative, Sum, add
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.mathematics.boxes import ABOVE, BELOW, COMMA, ONE, R0, Box, Fence, Symbol, joined, row
 from ambang.report.mathematics.numbers import number, number_near
 from ambang.report.mathematics.typesetting import typeset
@@ -41,7 +41,7 @@ def time_label(model: Model) -> Text:
 
 def described(model: Model, name: str, longest: int = 34) -> Text:
     """A compartment with its description, if that is short enough for a legend."""
-    description = model.descriptions.get(name, "")
+    description = reworded(model.descriptions.get(name, ""))
     return text(Symbol(name), f", {description}" if 0 < len(description) <= longest else "")
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.result import Result, envelope
+from ambang.model.translation import language
 from ambang.report.files import check_target, write_together
 from ambang.report.paper.libraries import check_installed
 from ambang.report.selection import chosen
@@ -50,14 +51,21 @@ def write_report(
     fit: "Fit | None" = None,
     comparison: "Comparison | None" = None,
     optimum: "OptimalControl | None" = None,
+    lang: str | None = None,
 ) -> WrittenReport:
     """Analyses and simulates `model`, and writes the report. `until` is the last time in its figures.
 
     `sections` names the parts to write, by default all.
     `comparison` and `optimum` are results of `compare` and `optimize` for the same model, to be shown in it.
     With a `fit`, the report shows it, and is about the fitted model in place of `model`.
+    `lang` is one of `languages()`, by default the current one.
     An earlier file at `path` stays whole if anything fails.
     """
+    if lang is not None:
+        with language(lang):
+            return write_report(
+                model, path, until=until, sections=sections, fit=fit, comparison=comparison, optimum=optimum
+            )
     target = check_target(path, tuple(FORMATS))
     check_installed(target.suffix.lower())
     from ambang.analysis.analyze import analyze
@@ -72,8 +80,10 @@ def write_report(
     model = fit.model if fit else model
     analysis = analyze(model)
     if fit:
-        analysis = replace(analysis, warnings=tuple(dict.fromkeys((*fit.warnings, *analysis.warnings))))
+        analysis = replace(
+            analysis, warnings=tuple(dict.fromkeys(each.reworded() for each in (*fit.warnings, *analysis.warnings)))
+        )
     subject = Subject(analysis, until=until, fit=fit, comparison=comparison, optimum=optimum)
     document = compose(subject, selected(subject, parts, wanted) if wanted else parts, source(model))
     write_together(import_module(f"ambang.report.{FORMATS[target.suffix.lower()]}").files(document, target))
-    return WrittenReport(target, (*subject.analysis.warnings, *subject.runs.notes))
+    return WrittenReport(target, tuple(each.reworded() for each in (*subject.analysis.warnings, *subject.runs.notes)))

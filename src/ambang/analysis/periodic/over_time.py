@@ -23,7 +23,7 @@ from ambang.analysis.system import System
 from ambang.model.diagnostics import Diagnostic, ModelError, SolverError
 from ambang.model.formula import TIME
 from ambang.model.model import Parameter
-from ambang.model.translation import _
+from ambang.model.translation import _, number_list, numeral
 
 _LARGEST_LOG = 709.0
 
@@ -184,6 +184,8 @@ def _reason(error: Exception) -> Diagnostic:
             "The model has cycles of {lengths} that do not soon fall into step, so there is no period and no R0."
         )
         hint = _("If they are meant to, write them exactly: 2*pi rather than 6.283, 365/12 rather than 30.42.")
-        return Diagnostic("no-r0", message.format(lengths=", ".join(f"{length:.8g}" for length in error.cycles)), hint)
+        return Diagnostic(
+            "no-r0", message.format(lengths=number_list(*(numeral(length, ".8g") for length in error.cycles))), hint
+        )
     message = _("The rates change over time without a period, so there is no R0.")
     return Diagnostic("no-r0", message, _("Read the effective reproduction number over time instead."))

@@ -43,7 +43,7 @@ def _list(titles: dict[str, str], as_json: bool) -> None:
         print_json(envelope((), examples=[{"name": name, "title": title} for name, title in titles.items()]))
         return
     width = max(map(len, titles))
-    write("".join(f"{name:{width}}  {title}\n" for name, title in titles.items()))
+    write("".join(f"{name:{width}}  {_(title)}\n" for name, title in titles.items()))
     write("\n" + _("Print one with 'ambang examples NAME', or use it directly: 'ambang analyze NAME'.") + "\n")
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ambang.model.translation import number_separator
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -114,6 +116,19 @@ def parts(box: Box) -> tuple[Box, ...]:
 
 def joined(separator: Box, boxes: Iterable[Box]) -> Box:
     return row(*[part for box in boxes for part in (separator, box)][1:])
+
+
+def in_list(boxes: Iterable[Box]) -> Box:
+    """With commas between, or semicolons where they could be taken for decimal commas."""
+    items = tuple(boxes)
+    return joined(Sign(number_separator().strip(), "comma") if any(map(shows_number, items)) else COMMA, items)
+
+
+def shows_number(box: Box) -> bool:
+    """Whether `box` has a decimal anywhere, or a number at either end."""
+    ends = (*parts(box)[:1], *parts(box)[-1:])
+    decimals = (part for part in walk(box) if isinstance(part, Numeral) and "." in part.text)
+    return any(isinstance(part, Numeral) for part in ends) or any(decimals)
 
 
 def has_sign(box: Box, *roles: str) -> bool:

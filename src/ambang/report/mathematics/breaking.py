@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ambang.report.mathematics.boxes import (
-    COMMA,
     GAP,
     ONE,
     Box,
@@ -20,7 +19,7 @@ from ambang.report.mathematics.boxes import (
     Symbol,
     Words,
     has_sign,
-    joined,
+    in_list,
     parts,
     row,
     walk,
@@ -140,7 +139,7 @@ def _pieces(box: Box, room: float, depth: int) -> Iterator[_Piece]:
             first, *rest = _opened(part, room, depth) if width(part) > room else [_Piece(part)]
             yield _Piece(first.box, _COSTS["comma"] + 8 * depth if after_comma else None)
             yield from rest
-        after_comma = part == COMMA
+        after_comma = isinstance(part, Sign) and part.role == "comma"
 
 
 def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
@@ -168,7 +167,7 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
         case Script(Fence(inside, opening, closing), lower, upper):
             return between(opening, inside, Script(Sign(closing), lower, upper))
         case Grid(rows):
-            return list(_pieces(joined(COMMA, (row(*cells) for cells in rows)), room, depth))
+            return list(_pieces(in_list(row(*cells) for cells in rows), room, depth))
     return [_Piece(box)]
 
 

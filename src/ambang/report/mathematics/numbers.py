@@ -3,7 +3,7 @@
 import math
 import re
 
-from ambang.model.translation import _
+from ambang.model.translation import _, decimal_mark
 from ambang.report.mathematics.boxes import (
     MINUS,
     NEGATIVE,
@@ -60,8 +60,7 @@ def localised(text: str, group: str = "") -> str:
     whole, point, rest = text.partition(".")
     if group and whole.isdigit() and len(whole) > 4:
         whole = re.sub(r"(?<=\d)(?=(\d{3})+$)", group, whole)
-    # Translators: the decimal mark.
-    return whole + (_(".") if point else "") + rest
+    return whole + (decimal_mark() if point else "") + rest
 
 
 def _rounded(size: float, digits: int) -> str:

@@ -6,7 +6,6 @@ from ambang.model.notation import Call, Comparison, Name, Negative, Node, Number
 from ambang.model.translation import _
 from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import (
-    COMMA,
     MINUS,
     NEGATIVE,
     PLUS,
@@ -21,7 +20,7 @@ from ambang.report.mathematics.boxes import (
     Sign,
     Symbol,
     Words,
-    joined,
+    in_list,
     row,
 )
 from ambang.report.mathematics.spelling import split
@@ -74,7 +73,7 @@ def raised(base: Box, exponent: Box) -> Box:
 
 def applied(function: str | Box, *arguments: Box) -> Box:
     name = Letters(function, "upright") if isinstance(function, str) else function
-    return row(name, Fence(joined(COMMA, arguments)))
+    return row(name, Fence(in_list(arguments)))
 
 
 def derivative(name: str) -> Box:

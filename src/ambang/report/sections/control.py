@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ambang.analysis.results import Analysis, Threshold
 from ambang.model.model import Model
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.document import Block, Equations, Paragraph, Section
 from ambang.report.mathematics.boxes import ABOVE, BELOW, EQUALS, ONE, Box, Letters, Script, Symbol, row
 from ambang.report.mathematics.numbers import number, number_near
@@ -135,7 +135,7 @@ def _named(model: Model, name: str) -> Text:
 
 
 def _description(model: Model, name: str) -> str:
-    description = model.parameters[name].description if name in model.parameters else ""
+    description = reworded(model.parameters[name].description) if name in model.parameters else ""
     return f" ({description})" if 0 < len(description) <= 60 else ""
 
 

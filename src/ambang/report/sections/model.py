@@ -8,7 +8,7 @@ from ambang.model.formula import Formula
 from ambang.model.model import Assignment, Event, Flow, Model, Parameter
 from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Bullets, Equations, Line, Paragraph, Section, Table
-from ambang.report.mathematics.boxes import COMMA, EQUALS, ZERO, Box, Fence, Letters, Sign, Symbol, row
+from ambang.report.mathematics.boxes import EQUALS, ZERO, Box, Fence, Letters, Sign, Symbol, in_list, row
 from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import comparison, derivative, typeset
 from ambang.report.sections.flows import diagram
@@ -123,7 +123,7 @@ def _range(parameter: Parameter) -> Text:
     if not (parameter.lower or parameter.upper):
         return ()
     upper = _written(parameter.upper) if parameter.upper else Sign("∞")
-    return text(Fence(row(_written(parameter.lower), COMMA, upper), "[", "]" if parameter.upper else ")"))
+    return text(Fence(in_list((_written(parameter.lower), upper)), "[", "]" if parameter.upper else ")"))
 
 
 def _event(event: Event) -> Text:

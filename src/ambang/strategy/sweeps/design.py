@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ambang.formats.loading import resolve_name
 from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import Model
-from ambang.model.translation import _
+from ambang.model.translation import _, number_list, numeral
 from ambang.solver.request import bad_value, checked_values
 from ambang.solver.tape import Array
 
@@ -126,7 +126,7 @@ def point(columns: Columns, at: int) -> dict[str, float]:
 
 
 def spelt(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
+    return number_list(*(f"{name} = " + numeral(value, ".6g") for name, value in values.items()))
 
 
 def _axes(model: Model, vary: Mapping[str, ArrayLike]) -> dict[str, Array]:
