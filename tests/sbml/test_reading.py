@@ -66,6 +66,7 @@ def test_a_series_is_given_for_each_species():
     run = ambang.simulate(ambang.parse(sir(species("ever", boundary=True), rule("ever", "I + R"))), 20)
     assert run["ever"] == pytest.approx(1000 - run["S"])
     assert set(run["N"]) == {1000}
+    assert sum(len(axes.lines) for axes in run.plot().axes) >= 3
 
 
 @pytest.mark.parametrize(

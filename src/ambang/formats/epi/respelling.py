@@ -7,7 +7,7 @@ from ambang.formats.epi.writer import write_model
 from ambang.formats.naming import Names, legend, own_names, plain_name, renamed
 from ambang.model.model import Model
 
-_RESERVED = ("t", "pi", "ln", "in", "from", "at", "every", "when", "scenario", *FUNCTIONS)
+_RESERVED = ("t", "pi", "ln", "in", "from", "at", "every", "when", *FUNCTIONS)
 _LONGEST = 90
 
 
@@ -24,12 +24,13 @@ def respellings(model: Model) -> dict[str, str]:
     for name in own_names(model):
         if _is_plain(name) and names.is_free(name):
             names.fresh(name)
-        elif name != "pi_":
+        elif name != "pi_" or name in model.equations:
             awkward.append(name)
     tidy = {name: plain_name(name, _LONGEST) for name in awkward}
     return {old: names.fresh(new if _is_plain(new) else f"{new}_2") for old, new in tidy.items()}
 
 
 def _is_plain(name: str) -> bool:
-    readable = re.fullmatch(NAME, name) and len(name) <= _LONGEST + 10
-    return bool(readable) and not flat_derivative(name) and not function_name(name)
+    # A closing underscore takes what follows for a subscript, as in `x_(0)`.
+    readable = re.fullmatch(NAME, name) and len(name) <= _LONGEST + 10 and not name.endswith("_")
+    return bool(readable) and not flat_derivative(name) and not function_name(name) and name.lower() != "scenario"
