@@ -5,7 +5,7 @@ import math
 import sys
 from typing import Any, TextIO
 
-from ambang.model.diagnostics import Diagnostic, InputError
+from ambang.model.diagnostics import Diagnostic, InputError, system_reason
 from ambang.model.result import Result, envelope
 from ambang.model.translation import _
 from ambang.report.characters import cells, encodable, printable
@@ -60,7 +60,7 @@ def write(text: str, stream: TextIO | None = None) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        message = _("The output could not be written: {reason}.").format(reason=error.strerror)
+        message = _("The output could not be written: {reason}.").format(reason=system_reason(error))
         raise InputError(Diagnostic("cannot-write", message, _("Send it somewhere else."))) from error
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ambang.model.diagnostics import Diagnostic, InputError
-from ambang.model.translation import _
+from ambang.model.translation import _, numeral
 
 MOST_BYTES = 250_000_000
 """Of a file, and of a workbook once it is expanded."""
@@ -71,6 +71,11 @@ def _too_large(message: str) -> InputError:
 
 def as_text(cell: str | float) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def in_words(value: float) -> str:
+    """A number that was read, with the decimal mark of the messages."""
+    return numeral(value, ".15g")
 
 
 def shown(cell: str | float) -> str:

@@ -127,7 +127,7 @@ def _columns(grid: Grid, names: list[str], body: Indices, account: Account) -> l
             continue
         if not name and any(names) and sum(map(bool, names)) > 1 and _numbers_rows(cells[:50].tolist()):
             name = "#"
-        name = name or _("column {number}").format(number=at + 1)
+        name = name or f"column {at + 1}"  # A key in JSON and a word in options, so the same in every language.
         seen[name] += 1
         if seen[name] > 1:
             message = _("Several columns are headed '{name}'. Column {number} is called '{name} ({number})'.")

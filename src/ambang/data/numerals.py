@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ambang.data.account import as_text, shown
+from ambang.data.account import in_words, shown
 from ambang.data.grid import Cell, Column
 from ambang.data.vocabulary import GAP, INDONESIAN_COUNTS, mentions, names_counts
 from ambang.model.diagnostics import Diagnostic
@@ -133,5 +133,5 @@ def customary_mark(column: Column, doubtful: list[Numeral], separator: str | Non
 def ambiguity(name: str, cell: Cell, numeral: Numeral, line: int) -> Diagnostic:
     message = _("'{cell}' in '{name}' may have a decimal mark or a thousands mark, and no other number tells.")
     hint = _("--decimal point reads it as {point}, and --decimal comma as {comma}.")
-    hint = hint.format(point=as_text(numeral.point), comma=as_text(numeral.comma))
+    hint = hint.format(point=in_words(numeral.point), comma=in_words(numeral.comma))
     return Diagnostic("ambiguous-numbers", message.format(cell=shown(cell), name=shown(name)), hint, line)

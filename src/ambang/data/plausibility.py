@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ambang.data.account import Account, as_text, several, shown
+from ambang.data.account import Account, in_words, several, shown
 from ambang.data.aggregation import Rows
 from ambang.data.grid import Column, Floats, Mask, Records
 from ambang.data.numerals import numeral_of
@@ -18,7 +18,7 @@ def check_signs(rows: Rows, account: Account) -> None:
         if len(negative := np.flatnonzero(values < 0)) and not mentions(name, COORDINATES):
             row = negative[0]
             message = _("'{name}' is negative on {time}: {value}. Negative values in all: {count}.").format(
-                name=shown(name), time=rows.time(row), value=as_text(values[row]), count=len(negative)
+                name=shown(name), time=rows.time(row), value=in_words(values[row]), count=len(negative)
             )
             hint = _("A count below zero is often a correction of earlier reports.")
             account.warn("negative-count", message, hint, rows.lines[row], name)
@@ -35,8 +35,8 @@ def check_cumulative(rows: Rows, account: Account) -> None:
             )
             message = message.format(
                 name=shown(name),
-                before=as_text(values[before]),
-                after=as_text(values[row]),
+                before=in_words(values[before]),
+                after=in_words(values[row]),
                 time=rows.time(row),
                 count=len(falls),
             )
@@ -98,7 +98,7 @@ def check_total(series: dict[str, Floats], totals: dict[str, float], line: int, 
             continue
         if total not in (values.sum(), values[-1], values[0], values.max(), round(values.mean())):
             message = _("The total of '{name}' is given as {total}, but its rows add up to {sum}.")
-            message = message.format(name=shown(name), total=as_text(total), sum=as_text(values.sum()))
+            message = message.format(name=shown(name), total=in_words(total), sum=in_words(values.sum()))
             account.warn("wrong-total", message, _("Check for a missing or mistyped row."), line, name)
 
 

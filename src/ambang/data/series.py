@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from ambang.data.account import Account, as_text, line_ranges, several, shown
+from ambang.data.account import Account, as_text, in_words, line_ranges, several, shown
 from ambang.data.grid import Column, Floats, Mask, Records
 from ambang.data.numerals import (
     Evidence,
@@ -150,7 +150,7 @@ def _report_doubt(column: Column, numeral: Numeral, mark: Mark | None, row: int,
         account.fault(column.name, doubt)
         return
     message = _("'{cell}' in '{name}' was read as {value}, though the numbers do not prove the decimal mark.")
-    message = message.format(cell=column.cell(row), name=shown(column.name), value=as_text(_value(numeral, mark)))
+    message = message.format(cell=column.cell(row), name=shown(column.name), value=in_words(_value(numeral, mark)))
     account.warn("assumed-decimal", message, doubt.hint, line, column.name)
 
 

@@ -14,7 +14,7 @@ from ambang.data.account import MOST_BYTES, Account, check_bytes, check_cells, r
 from ambang.data.delimited import read_text
 from ambang.data.grid import Grid, build_grid
 from ambang.data.workbooks import SIGNATURES, read_workbook
-from ambang.model.diagnostics import nearest
+from ambang.model.diagnostics import nearest, system_reason
 from ambang.model.translation import _
 
 
@@ -58,7 +58,8 @@ def _read_file(typed: str) -> Upload:
         message = _("There is no file '{path}'.").format(path=typed)
         raise refusal("not-found", message, _near_file(path)) from None
     except (OSError, ValueError) as error:
-        message = _("'{path}' cannot be read: {reason}.").format(path=typed, reason=getattr(error, "strerror", error))
+        reason = system_reason(error) if isinstance(error, OSError) else error
+        message = _("'{path}' cannot be read: {reason}.").format(path=typed, reason=reason)
         raise refusal("cannot-read", message, _("Give a file that you may read and no program has locked.")) from error
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ambang.data.table import Table
 from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import TimeUnit
-from ambang.model.translation import _
+from ambang.model.translation import _, numeral
 from ambang.solver.tape import Array
 
 Moment = date | float
@@ -64,7 +64,7 @@ def position(moment: Moment) -> float:
 
 
 def spelt(moment: Moment) -> str:
-    return moment.isoformat() if isinstance(moment, date) else f"{moment:.12g}"
+    return moment.isoformat() if isinstance(moment, date) else numeral(moment, ".12g")
 
 
 def _month(moment: Moment) -> int:

@@ -10,7 +10,7 @@ from ambang.formats.decoding import decode
 from ambang.formats.epi.reader import apply_settings, read_formula, read_model, resolve_name
 from ambang.formats.example_wording import translatable
 from ambang.formats.sbml import screening
-from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest
+from ambang.model.diagnostics import Diagnostic, InputError, ModelError, nearest, system_reason
 from ambang.model.model import Model
 from ambang.model.translation import _
 
@@ -65,7 +65,7 @@ def _too_long() -> ModelError:
 
 def _unopened(name: str, error: OSError | ValueError) -> InputError:
     if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
-        message = _("'{name}' cannot be opened: {reason}.").format(name=name[:200], reason=error.strerror)
+        message = _("'{name}' cannot be opened: {reason}.").format(name=name[:200], reason=system_reason(error))
         return InputError(Diagnostic("unreadable-file", message, _("Give the path of a model file that you may read.")))
     path = Path(name)
     try:

@@ -59,6 +59,21 @@ class SolverError(AmbangError):
     """A numerical method failed."""
 
 
+def system_reason(error: OSError) -> str:
+    """The operating system's reason for a failure. Python gives it in English, so the usual ones are translated."""
+    usual = {
+        "No such file or directory": _("No such file or directory"),
+        "Permission denied": _("Permission denied"),
+        "Is a directory": _("Is a directory"),
+        "Not a directory": _("Not a directory"),
+        "File name too long": _("File name too long"),
+        "No space left on device": _("No space left on device"),
+        "Read-only file system": _("Read-only file system"),
+    }
+    reason = error.strerror or str(error)
+    return usual.get(reason, reason)
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` most likely misspells."""
     known = [other for other in known if other != name]

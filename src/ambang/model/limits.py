@@ -17,7 +17,7 @@ from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.evaluation import RELATIONS
 from ambang.model.formula import Formula, initial_name
 from ambang.model.notation import Call, Comparison, Name, Negative, Node, Number, Power, Product, Quotient, Sum
-from ambang.model.translation import _, numeral
+from ambang.model.translation import _, decimal_mark, number_list, numeral
 from ambang.model.usage import working_formulas
 
 if TYPE_CHECKING:
@@ -275,7 +275,7 @@ def _check_values(model: Model, gauge: _Gauge) -> None:
         if lower is None and upper is None:
             continue
         lower, upper = lower or 0, math.inf if upper is None else upper
-        shown = f"[{parameter.lower or 0}, {parameter.upper or 'inf'}]"
+        shown = "[" + number_list(_worded(parameter.lower or 0), _worded(parameter.upper or "inf")) + "]"
         if parameter.upper and lower >= upper:
             message = _("The range {range} of '{name}' is empty or a single point.").format(range=shown, name=name)
             raise ModelError(parameter.upper.diagnose("bad-range", message, _("Put the smaller end first.")))
@@ -323,3 +323,7 @@ def check_expressions(model: Model, formulas: Iterable[Formula] | None = None) -
             if expr.args and expr not in seen:
                 seen.add(expr)
                 pending += expr.args
+
+
+def _worded(bound: object) -> str:
+    return str(bound).replace(".", decimal_mark())

@@ -54,6 +54,11 @@ def ngettext(singular: str, plural: str, count: int) -> str:
     return _message(_catalogue(_current.get()).ngettext(singular, plural, count), ngettext, singular, plural, count)
 
 
+def pgettext(context: str, message: str) -> str:
+    """For an English word that another language must translate in more than one way."""
+    return _message(_catalogue(_current.get()).pgettext(context, message), pgettext, context, message)
+
+
 def untranslated(message: str) -> str:
     """English whatever the language, until it is `reworded`."""
     with language(SOURCE):

@@ -8,7 +8,7 @@ from ambang.formats.schedules import new_values
 from ambang.formats.scripts.program import comment
 from ambang.model.formula import initial_name
 from ambang.model.model import Event, Model
-from ambang.model.translation import _
+from ambang.model.translation import _, reworded
 from ambang.report.mathematics.boxes import EQUALS, Box, Letters, Script, Sign, Symbol, row
 from ambang.report.mathematics.breaking import aligned
 from ambang.report.mathematics.latex import to_latex
@@ -25,7 +25,7 @@ def write_latex(model: Model) -> str:
     equations = [(derivative(name), typeset(rate)) for name, rate in model.equations.items()]
     definitions = [(Symbol(name), typeset(formula)) for name, formula in model.definitions.items()]
     initial = [(Symbol(initial_name(name)), typeset(value, flat=True)) for name, value in model.initial.items()]
-    heading = [comment(model.title), _("Needs the package amsmath."), *legend(changes)]
+    heading = [comment(reworded(model.title)), _("Needs the package amsmath."), *legend(changes)]
     parts = [*(f"% {line}\n" for line in heading if line), _block(equations), _block(definitions)]
     parts += [_block(initial, numbered=False), *(part for event in model.events for part in _event(event))]
     return "".join(parts)

@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Literal, get_args
 
-from ambang.model.diagnostics import Diagnostic, InputError, suggest
+from ambang.model.diagnostics import AmbangError, Diagnostic, InputError, suggest
 from ambang.model.model import Model
-from ambang.model.translation import _
+from ambang.model.translation import SOURCE, _, language
 
 if TYPE_CHECKING:
     from ambang.formats.scripts.program import Run
@@ -23,6 +23,15 @@ def export(model: Model, to: Format, *, until: float | None = None) -> str:
     if to not in get_args(Format):
         message = _("There is no format '{name}'.").format(name=to)
         raise InputError(Diagnostic("unknown-format", message, suggest(str(to), get_args(Format))))
+    try:
+        # Only the LaTeX is for reading. A file for another program is the same in every language.
+        with language(None if to == "latex" else SOURCE):
+            return _written(model, to, until)
+    except AmbangError as error:
+        raise type(error)(error.diagnostic.reworded()) from None
+
+
+def _written(model: Model, to: str, until: float | None) -> str:
     if to in ("python", "matlab"):
         from ambang.formats.scripts.matlab import write_matlab
         from ambang.formats.scripts.python import write_python

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ambang.model.diagnostics import Diagnostic, InputError
+from ambang.model.diagnostics import Diagnostic, InputError, system_reason
 from ambang.model.translation import _
 
 
@@ -87,6 +87,6 @@ def _explained(path: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        message = _("'{path}' cannot be written: {reason}.").format(path=path, reason=error.strerror or error)
+        message = _("'{path}' cannot be written: {reason}.").format(path=path, reason=system_reason(error))
         hint = _("Check that the folder is writable and has room, and that no other program has the file open.")
         raise InputError(Diagnostic("cannot-write", message, hint)) from error

@@ -152,6 +152,7 @@ class _Printer:
 
 
 def _warning(item: Diagnostic) -> str:
+    item = item.reworded()
     place = _("Warning in line {line}:").format(line=item.line) if item.line else _("Warning:")
     return " ".join(filter(None, (place, item.message, item.hint, f"[{item.code}]")))
 

@@ -9,7 +9,7 @@ from ambang.analysis.continuation.pieces import Piece
 from ambang.analysis.continuation.survey import Section, Survey
 from ambang.analysis.stability import eigenvalues_at, stability_of
 from ambang.model.diagnostics import Diagnostic
-from ambang.model.translation import _
+from ambang.model.translation import _, numeral
 
 
 def doubts(survey: Survey, name: str) -> Iterator[Diagnostic]:
@@ -95,5 +95,5 @@ def _agrees(survey: Survey, section: Section, unchecked: list[Piece]) -> bool:
 
 
 def _listed(values: list[float]) -> str:
-    texts = list(dict.fromkeys(f"{value:.6g}" for value in sorted(values)))
+    texts = list(dict.fromkeys(numeral(value, ".6g") for value in sorted(values)))
     return "; ".join(texts[:5] + ["…"] * (len(texts) > 5))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from importlib.resources import files as resources
 from pathlib import Path
 
+from ambang.model.translation import SOURCE, current_language, pgettext
 from ambang.report.document import Document, Listing
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.breaking import is_tall
@@ -43,6 +44,7 @@ def files(document: Document, path: Path) -> dict[Path, bytes]:
     names = {piece.target.kind: piece.target for piece in body if isinstance(piece, Sheet | Picture) and piece.target}
     lines = [
         resources("ambang.report.paper").joinpath("preamble.tex").read_text("utf-8").rstrip(),
+        *_language_settings(),
         *(f"\\renewcommand{{\\{kind}name}}{{{escaped(each.before.strip())}}}" for kind, each in names.items()),
         "\n\\begin{document}\n",
         f"\\begin{{center}}\n{{\\LARGE {escaped(document.title)}\\par}}\n{escaped(document.subtitle)}\n\\end{{center}}",
@@ -53,6 +55,18 @@ def files(document: Document, path: Path) -> dict[Path, bytes]:
         joins = isinstance(piece, Display) and isinstance(before, Prose | Display)
         source += ("\n" if joins else "\n\n") + _piece(piece, path)
     return {**figure_files(path, body, "pdf"), path: (source + "\n\n\\end{document}\n").encode("ascii")}
+
+
+def _language_settings() -> list[str]:
+    """Babel's own .ini files need no language pack. Without the language's patterns, no word is hyphenated."""
+    if (code := current_language().replace("_", "-")) == SOURCE:
+        return []
+    name = pgettext("the language's name in LaTeX's babel", "english")
+    provide = f"\\babelprovide[import={code},main,hyphenrules={name} nohyphenation]{{{name}}}"
+    return [
+        f"\\IfFileExists{{babel-{code}.ini}}{{\\usepackage{{babel}}{provide}}}{{}}",
+        f"\\ifdefined\\pdfcatalog\\pdfcatalog{{/Lang ({code})}}\\fi",
+    ]
 
 
 def display_rows(display: Display, mathematics: Callable[[Box], str] = to_latex) -> Iterator[str]:

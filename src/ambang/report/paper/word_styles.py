@@ -9,7 +9,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 
-from ambang.model.translation import _
+from ambang.model.translation import pgettext
 
 TEXT_WIDTH = 9070
 """In twentieths of a point: 160 mm."""
@@ -41,8 +41,7 @@ def blank_document(title: str) -> Any:
     for name, measures in _STYLES.items():
         _define(document.styles, name, *measures)
     for language in document.styles.element.iter(qn("w:lang")):
-        # Translators: the language's code, for browsers and screen readers.
-        language.set(qn("w:val"), _("en"))
+        language.set(qn("w:val"), pgettext("the language's code with a region, for Word's proofing", "en"))
     for setting in document.settings.element.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")

@@ -9,5 +9,7 @@ from ambang.report.text import Code, say
 
 
 def document(analysis: Analysis, full: bool) -> Document:
-    pointer = say(_("For every step, with figures: {command}."), command=Code("ambang report MODEL --out report.html"))
+    pointer = say(
+        _("For every step, with figures: {command}."), command=Code(_("ambang report MODEL --out report.html"))
+    )
     return compose(Subject(analysis, full), ANALYSIS, () if full else (Paragraph(()), Paragraph(pointer, "note")))

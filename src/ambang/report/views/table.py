@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from ambang.data.account import as_text, shown
+from ambang.data.account import in_words, shown
 from ambang.data.table import Table
-from ambang.model.translation import _, ngettext
+from ambang.model.translation import _, ngettext, pgettext
 from ambang.report import document as tree
 from ambang.report.text import Text, say, text
 
@@ -32,11 +32,11 @@ def document(table: Table, full: bool) -> tree.Document:
 
 def _time(table: Table, at: int) -> str:
     moment = table.time[at]
-    return moment.isoformat() if isinstance(moment, date) else as_text(moment)
+    return moment.isoformat() if isinstance(moment, date) else in_words(moment)
 
 
 def _value(value: float) -> Text:
-    return text("–" if np.isnan(value) else as_text(float(f"{value:.12g}")))
+    return text("–" if np.isnan(value) else in_words(float(f"{value:.12g}")))
 
 
 def _summary(table: Table) -> tree.Table:
@@ -45,7 +45,7 @@ def _summary(table: Table) -> tree.Table:
         known = values[np.isfinite(values)]
         least, most = (known.min(), known.max()) if len(known) else (np.nan, np.nan)
         rows.append((text(shown(name)), *map(_value, (len(known), len(values) - len(known), least, most))))
-    header = (_("Column"), _("Values"), _("Gaps"), _("Least"), _("Greatest"))
+    header = (_("Column"), pgettext("how many", "Values"), _("Gaps"), _("Least"), _("Greatest"))
     return tree.Table(text(_("The columns of numbers.")), tuple(map(text, header)), tuple(rows), "lrrrr")
 
 
