@@ -1,0 +1,42 @@
+// Buttons that save a file.
+
+import { Activity } from "./activity.js";
+import { box } from "./editor.js";
+import { $, element } from "./elements.js";
+import { saveFile } from "./files.js";
+import { state } from "./state.js";
+import { say, worded } from "./words.js";
+
+const REPORTS = { html: "HTML", pdf: "PDF", docx: "Word", tex: "LaTeX", md: "Markdown" };
+const MODELS = { sbml: "SBML", latex: "LaTeX", python: "Python", matlab: "MATLAB" };
+
+/** `wanted()` gives the fields of the job. Several files may be on their way at once. */
+export function saveButton(label, wanted) {
+  const onclick = () => {
+    const [fields, activity] = [wanted(), new Activity("download")];
+    const name = [state.name, fields.view, fields.what, fields.chart + 1].filter((part) => part && part !== "model");
+    const close = () => activity.line.remove();
+    $("#saving").append(activity.line);
+    activity.run(
+      { text: box.value, until: state.until, ...fields },
+      ({ suffix, content }) => {
+        close();
+        saveFile((name.join("-") || "model") + suffix, Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)));
+      },
+      (error) => (error ? activity.line.append(worded("button", "close", { onclick: close })) : close()),
+    );
+  };
+  return element("button", { type: "button", title: say("downloadAs", { format: label }), onclick }, label);
+}
+
+export const numberButtons = (view, formats) =>
+  formats.map((format) => saveButton(format.toUpperCase(), () => ({ what: "numbers", view, format })));
+
+export function offerDownloads() {
+  const buttons = (what, labels) =>
+    Object.entries(labels).map(([format, label]) => saveButton(label, () => ({ what, format })));
+  const own = element("button", { onclick: () => saveFile(`${state.name}.epi`, box.value) }, ".epi");
+  $("#save-report").replaceChildren(...buttons("report", REPORTS));
+  $("#save-numbers").replaceChildren(...numberButtons("overview", ["json", "csv"]));
+  $("#save-model").replaceChildren(own, ...buttons("model", MODELS));
+}
