@@ -1,9 +1,9 @@
 """Optimal control against a forward-backward sweep in plain NumPy: `python benchmarks/control.py`.
 
 Both solve the same vaccination problem with a quadratic cost. Accuracy is the largest error of the control, against
-SciPy's solution of the boundary value problem. The sweep gets the coarsest grid, and stops at the first iteration, that
-is as accurate as `optimize`; it is told the answer for that, which no user could do. The exit status is 1 if a target
-is missed.
+SciPy's solution of the boundary value problem: at all times for `optimize`, and only at its own grid for the sweep.
+The sweep gets about the coarsest grid, and stops at the first iteration, that is as accurate as `optimize`; it is told
+the answer for that, which no user could do. The exit status is 1 if a target is missed.
 """
 
 import sys
@@ -78,22 +78,24 @@ def exact_control():
 
     found = solve_bvp(field, lambda a, b: [*(a[:3] - START), *b[3:]], t, guess, tol=1e-8, max_nodes=100_000)
     assert found.success, found.message
-    return law(*np.split(found.sol(CHECKED), 2))
+    return lambda t: law(*np.split(found.sol(t), 2))
 
 
-def time_of_sweep(error_of, accuracy):
-    for steps in np.geomspace(200, 100_000, 25).astype(int):
+def time_of_sweep(exact, accuracy):
+    """The error falls as the square of the step, which tells how fine the next grid must be."""
+    steps = 50
+    while True:
         spent, before, iterations = 0.0, np.inf, sweeps(steps)
         for count in range(1, 200):
             began = time.process_time()
             t, u, _state = next(iterations)
             spent += time.process_time() - began
-            if (error := error_of(t, u)) <= accuracy:
+            if (error := abs(u - exact(t)).max()) <= accuracy:
                 return spent, steps, count, error
             if abs(error - before) < 0.003 * error and count > 10:
                 break
             before = error
-    raise RuntimeError("the sweep never reached the accuracy")
+        steps = int(1.03 * steps * (error / accuracy) ** 0.5) + 1
 
 
 def timed(model):
@@ -117,16 +119,12 @@ def main():
     result, first = timed(model)
     later, memory = min(timed(model)[1] for _ in range(5)), peak_megabytes(model)
     exact = exact_control()
-
-    def error_of(t, u):
-        return abs(np.interp(CHECKED, t, u) - exact).max()
-
-    accuracy = error_of(result.t, result.controls["u"])
-    spent, steps, count, error = time_of_sweep(error_of, accuracy)
+    accuracy = abs(np.interp(CHECKED, result.t, result.controls["u"]) - exact(CHECKED)).max()
+    spent, steps, count, error = time_of_sweep(exact, accuracy)
     print(f"optimize: error {accuracy:.1e}, {1e3 * first:.0f} ms at first, then {1e3 * later:.0f} ms, {memory:.0f} MB")
     print(f"sweep: error {error:.1e}, {1e3 * spent:.0f} ms, {count} iterations of {steps} steps")
     print(f"ratio: {spent / later:.0f} (target {TARGET}); {spent / first:.0f} for the first call, which compiles")
-    rough = time_of_sweep(error_of, MOST / 1000)[0]
+    rough = time_of_sweep(exact, MOST / 1000)[0]
     print(f"ratio to a sweep that stops at an error of {MOST / 1000:g}: {rough / later:.0f}")
     return int(spent / later < TARGET or memory > MEMORY_MB)
 

@@ -6,7 +6,9 @@ import re
 
 import pytest
 
+import ambang
 from ambang.cli import main
+from ambang.strategy.comparison.compare import compare
 
 OPTIMIZE = ["vaccination-treatment", "--minimize", "I + 2e5*u^2 + 300*w", "--until", "120", "--budget", "u*S<=5e4"]
 
@@ -56,3 +58,11 @@ def test_the_report_has_both_sections(run, tmp_path):
 def test_a_report_says_which_option_is_missing(run, options):
     status, out = run("report", "vaccination-treatment", "--out", "report.html", "--json", *options)
     assert (status, json.loads(out)["error"]["code"]) == (2, "usage")
+
+
+def test_a_report_refuses_the_results_of_other_values(tmp_path):
+    model = ambang.load("sir")
+    with pytest.raises(ambang.InputError, match="other values"):
+        ambang.write_report(
+            model.with_values(beta=9), tmp_path / "r.html", sections="scenarios", comparison=compare(model, 9)
+        )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ambang.model.translation import _
 from ambang.report.document import Block, Section, Warnings
+from ambang.report.sections.scenarios import check_same_model
 from ambang.report.subject import Subject
 from ambang.report.text import text
 
@@ -11,6 +12,7 @@ from ambang.report.text import text
 def optimal_control(subject: Subject) -> Iterator[Block]:
     if not subject.optimum:
         return
+    check_same_model(subject, subject.optimum.model)
     from ambang.report.views.optimal_control import blocks
 
     notes = tuple(note for note in subject.optimum.warnings if note not in subject.analysis.warnings)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ambang.model.diagnostics import AmbangError
+from ambang.model.diagnostics import AmbangError, Diagnostic, InputError
+from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.report.document import Block, Section, Warnings
 from ambang.report.horizon import horizon
@@ -20,6 +21,8 @@ MOST_TRIED = 8
 
 
 def scenarios(subject: Subject) -> Iterator[Block]:
+    if subject.comparison:
+        check_same_model(subject, subject.comparison.model)
     content: tuple[Block, ...] = ()
     try:
         comparison = subject.comparison or _by_default(subject)
@@ -31,6 +34,12 @@ def scenarios(subject: Subject) -> Iterator[Block]:
     subject.runs.notes += notes
     if content or notes:
         yield Section(text(_("Scenarios")), (*content, *[Warnings(notes)] * bool(notes)), "scenarios")
+
+
+def check_same_model(subject: Subject, model: Model) -> None:
+    if model != subject.model:
+        message = _("A result that was given for the report comes from another model, or from other values.")
+        raise InputError(Diagnostic("bad-value", message, _("Compute it from the model that the report is about.")))
 
 
 def _by_default(subject: Subject) -> Comparison | None:
