@@ -153,6 +153,7 @@ def test_definitions_may_use_r0():
         ("critical sigm = 0.4", "unknown-name", "sigma"),
         ("endemic = (0.5, 0.1)", "bad-claim", "(S, I)"),
         ("endemic polynomial(x) = 1/x", "bad-claim", "x^2"),
+        ("endemic polynomial(x) = (x + 1)^100", "too-large", "stability"),
         ("R0 = " + "mu + " * 1000, "too-large", "parts"),
     ],
     ids=lambda part: part[:30],

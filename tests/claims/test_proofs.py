@@ -55,8 +55,9 @@ def test_the_printed_derivatives_are_those_of_the_printed_functions(text):
     linear, volterra = proofs.disease_free, proofs.endemic
     assert isinstance(linear, Extinction) and linear.at_one and isinstance(volterra, Lyapunov)
     point = next(each.state for each in analysis.equilibria if each.kind == "endemic")
+    remainder = sum(weight.expr * linear.shortfalls[name].expr for name, weight in linear.weights.items())
     pairs = [
-        (linear.function.expr, linear.derivative.expr - linear.remainder.expr),
+        (linear.function.expr, linear.derivative.expr - remainder),
         (volterra_expr(volterra.function.tree, point), volterra_expr(volterra.derivative.tree, point)),
     ]
     for state in states(model):
@@ -118,3 +119,9 @@ def test_what_the_ranges_leave_open_is_assumed_in_a_report_and_not_in_a_verdict(
 def test_a_rate_that_drains_an_empty_compartment_is_named():
     reason = prove(ambang.parse(SIR.replace("- mu*s", "- mu*s - beta*i"))).positivity
     assert isinstance(reason, Remark) and "When s is empty" in str(reason)
+
+
+def test_a_report_proves_nothing_from_births_that_its_model_does_not_have():
+    proofs = prove(ambang.parse(SIR.replace("0.04", "0")))
+    assert [str(each) for each in proofs.assumptions] == ["(mu == 0)"]
+    assert [limit.kind for limit in proofs.boundedness] == ["constant"] and "continuum" in str(proofs.disease_free)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy
 
 from ambang.algebra.budget import TooLong
+from ambang.algebra.rational import NotRational
 from ambang.algebra.reals import precisely
 from ambang.analysis.next_generation import NoR0, basic_generation
 from ambang.analysis.periodic.course import event_warnings
@@ -56,7 +57,7 @@ def _judged(family: Family, properties: Properties, claim: s.Statement) -> Findi
     try:
         with family.ring.allowing(10**8):
             return _judge(family, properties, claim)
-    except TooLong:
+    except (TooLong, NotRational):
         return found("undecided", _("The formulas are too long for a proof."))
     except ArithmeticError:
         return _undefined(family)
@@ -64,7 +65,7 @@ def _judged(family: Family, properties: Properties, claim: s.Statement) -> Findi
 
 def _judge(family: Family, properties: Properties, claim: s.Statement) -> Finding:
     if isinstance(claim, s.Constant | s.Solutions) and family.system.ties:
-        family = Family(family.model, keep_ties=False)  # these need no equilibrium
+        family = Family(family.model, keep="none")  # these need no equilibrium
         properties = Properties(family)
     match claim:
         case s.Constant():
@@ -72,7 +73,7 @@ def _judge(family: Family, properties: Properties, claim: s.Statement) -> Findin
         case s.Solutions(property=name):
             judge = judge_positive if name == "positive" else judge_bounded
             return judge(family, properties.prover(family.everywhere))
-        case _ if family.varies and (family.own_varies or not _is_at_values(claim)):
+        case _ if family.varies and (family.own_varies or isinstance(claim, s.Critical) or not _is_at_values(claim)):
             return judge_over_time(family, claim)
         case s.Equality():
             return judge_equality(family, claim)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal
 
 import sympy
 from flint import fmpq
@@ -38,10 +39,10 @@ _SWITCHES = (sympy.Piecewise, sympy.Max, sympy.Min, sympy.Abs, sympy.floor, symp
 class Family:
     """`own` is the model at its values. `system` has none of their coincidences, such as `mu = 0`, built in.
 
-    With `keep_ties` it keeps those without which there is no R0, as when births equal deaths.
+    `keep` can keep them all, or only if there is no R0 without them, as when births equal deaths.
     """
 
-    def __init__(self, model: Model, *, keep_ties: bool = True) -> None:
+    def __init__(self, model: Model, *, keep: Literal["none", "needed", "all"] = "needed") -> None:
         self.model = model
         try:
             self.own = Sample(System.of(model))
@@ -49,7 +50,7 @@ class Family:
         except ZeroDivisionError:
             message = _("A rate divides by zero at these values.")
             raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
-        if keep_ties and self._needs_ties():
+        if keep == "all" or (keep == "needed" and self._needs_ties()):
             self.base = self.own
         self.system = self.base.system
         self._tied = _tied(self.system)

@@ -19,13 +19,11 @@ from ambang.claims.implications import upper_half
 from ambang.claims.linearisations import Subsystem, main_subsystem, other_subsystems
 from ambang.claims.results import Finding, Remark, found, remark
 from ambang.claims.samples import Sample, same
-from ambang.claims.statements import Kind, X
+from ambang.claims.statements import Kind, X, degree_of
 from ambang.model import notation
 from ambang.model.formula import Formula
 from ambang.model.notation import Name, Power
 from ambang.model.translation import _
-
-_HIGHEST = 40
 
 
 class PolynomialJudge:
@@ -33,11 +31,9 @@ class PolynomialJudge:
 
     def __init__(self, family: Family, kind: Kind, claimed: sympy.Expr, variable: str | None) -> None:
         self._family, self._kind, self._claimed, self._variable = family, kind, claimed, variable
-        self._main, self._degree = main_subsystem(family.system), _degree(claimed)
+        self._main, self._degree = main_subsystem(family.system), degree_of(claimed)
 
     def judge(self) -> Finding:
-        if self._degree > max(_HIGHEST, len(self._family.system.states)):
-            return found("undecided", _("The degree is too high for the polynomial to be worked out."))
         return over_the_ranges(self._family, self._kind, self._identical, self._fault, self._correct)
 
     @cached_property
@@ -141,15 +137,6 @@ class PolynomialJudge:
 
 def _power(base: notation.Node, power: int) -> list[notation.Node]:
     return [Power(base, notation.number(power))] if power > 1 else [base] * power
-
-
-def _degree(expr: sympy.Expr) -> int:
-    """An upper bound that needs no expansion."""
-    if not expr.has(X) or expr == X:
-        return int(expr == X)
-    if expr.is_Pow:
-        return _degree(expr.base) * int(expr.exp)
-    return max(map(_degree, expr.args)) if expr.is_Add else sum(map(_degree, expr.args))
 
 
 def _coefficients(values: list[Real]) -> list[Real]:

@@ -35,6 +35,7 @@ FORMS = (
     "solutions are bounded",
 )
 MAX_LENGTH = 4000
+MAX_DEGREE = 40
 
 _REWORDINGS = (
     (r"\\(?:text\w*|mbox)\s*\{([A-Za-z -]*(?:\bif\b|[a-z][ -][a-z])[A-Za-z -]*)\}", r" \1 "),
@@ -175,11 +176,20 @@ def _polynomial(reader: SideReader, side: s.Side) -> s.Side:
     if not side.expr.has(X) or not side.expr.is_polynomial(X):
         message = _("This is not a polynomial in its variable.")
         raise reader.refuse(message, _("Write it as in {example}.").format(example="polynomial(x) = x^2 + a*x + b"))
+    if s.degree_of(side.expr) > MAX_DEGREE:
+        raise _too_high(reader)
     return side
+
+
+def _too_high(reader: SideReader) -> ModelError:
+    message = _("A claim may be about at most {limit} eigenvalues, each with one '±'.").format(limit=MAX_DEGREE)
+    return reader.refuse(message, _("Claim the stability of the equilibrium instead."), "too-large")
 
 
 def _eigenvalues(reader: SideReader, kind: Kind, text: str) -> s.Eigenvalues:
     values = [pieces(item, "=")[-1].replace("+-", "±") for item in items(text)]
+    if len(values) > MAX_DEGREE or any(value.count("±") > 1 for value in values):
+        raise _too_high(reader)
     numbers = [_complex(reader, value) for value in values]
     if all(numbers):
         return s.Eigenvalues(kind, tuple(number for each in numbers for number in each), ())

@@ -136,3 +136,12 @@ Statement = (
 
 def mentions_r0(condition: Condition) -> bool:
     return any(relation.difference.has(R0) for relations in condition for relation in relations)
+
+
+def degree_of(expr: sympy.Expr) -> int:
+    """An upper bound that needs no expansion."""
+    if not expr.has(X) or expr == X:
+        return int(expr == X)
+    if expr.is_Pow:
+        return degree_of(expr.base) * int(expr.exp)
+    return max(map(degree_of, expr.args)) if expr.is_Add else sum(map(degree_of, expr.args))

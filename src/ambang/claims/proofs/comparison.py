@@ -22,6 +22,9 @@ from ambang.claims.proofs.boundedness import Bound, exact_totals
 from ambang.claims.proofs.dynamics import Dynamics, Gap, Rates
 from ambang.claims.regions import Region
 from ambang.claims.statements import R0
+from ambang.model import notation
+from ambang.model.formula import Formula
+from ambang.model.notation import Name, Negative
 from ambang.model.translation import _
 
 
@@ -84,7 +87,10 @@ def _matrices(dynamics: Dynamics) -> Matrices:
 
 
 def _too_fast(dynamics: Dynamics, name: str, shortfall: Ratio) -> Gap:
-    symbol, shown = as_typed(sympy.Symbol(name)), dynamics.algebra.shown(shortfall) if len(shortfall) < 30 else None
+    symbol, shown = (
+        as_typed(sympy.Symbol(name)),
+        shortfall_formula(dynamics, shortfall) if len(shortfall) < 30 else None,
+    )
     if shown and is_short(shown, 40):
         sentence = _(
             "The second condition is not shown: the linearised rate of {name} less its true rate is {shortfall}, "
@@ -171,4 +177,28 @@ def lyapunov_weights(dynamics: Dynamics) -> tuple[list[Ratio], list[Ratio]] | No
     value = {family.space.r0_name: family.convert(R0)}
     if any(algebra.put(algebra.plain(symbolic_matrices.dot(weights, column)), value) for column in columns):
         return None
-    return weights, [symbolic_matrices.dot(weights, column) for column in zip(*matrices.V, strict=True)]
+    infections = [symbolic_matrices.dot(weights, column) / r0 for column in zip(*matrices.F, strict=True)]
+
+    def shortest(ratio: Ratio) -> Ratio:
+        forms = (plain := algebra.plain(ratio), algebra.put(plain, value))
+        return min(
+            (form for form in forms if form is plain or not form.inside_atoms()),
+            key=lambda form: (len(form), len(form.names)),
+        )
+
+    return list(map(shortest, weights)), list(map(shortest, infections))
+
+
+def shortfall_formula(dynamics: Dynamics, shortfall: Ratio) -> Formula:
+    """In the form β·I·(S⁰ - S) + …, which shows its sign, if it is linear in the uninfected compartments."""
+    family, shown, terms = dynamics.family, dynamics.algebra.shown, []
+    state, rest = family.state(family.forms("disease-free")[0]), shortfall
+    for name in dynamics.needs(shortfall):
+        if name not in dynamics.infected:
+            slope = -shortfall.derivative(name)
+            if dynamics.ring.degree(shortfall.den, name) or name in slope.names:
+                return shown(shortfall)
+            rest -= slope * (state[name] - dynamics.ring[name])
+            gap = notation.add(shown(state[name]).tree, Negative(Name(name)))
+            terms.append(notation.multiply(shown(slope).tree, gap))
+    return shown(shortfall) if rest else Formula(notation.add(*terms))

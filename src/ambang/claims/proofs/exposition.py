@@ -1,7 +1,7 @@
 """The proofs as formulas to print."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ambang.algebra.budget import TooLong
 from ambang.algebra.rational import Ratio
@@ -10,7 +10,7 @@ from ambang.analysis.symbolic.workspace import TOTAL_BUDGET
 from ambang.claims.expressions import as_typed, renamed, stated
 from ambang.claims.family import Family
 from ambang.claims.proofs.boundedness import Bound
-from ambang.claims.proofs.comparison import Comparison, lyapunov_weights
+from ambang.claims.proofs.comparison import Comparison, lyapunov_weights, shortfall_formula
 from ambang.claims.proofs.dulac import Dulac
 from ambang.claims.proofs.positivity import Positivity
 from ambang.claims.proofs.prover import Prover, assumed_region, usual_assumptions
@@ -47,14 +47,14 @@ class Limit:
 
 @dataclass(frozen=True)
 class Extinction:
-    """A `comparison.Comparison`. `ceilings` has each linear rate and level; dQ/dt is at most `derivative`."""
+    """A `comparison.Comparison`. `ceilings` has each linear rate and level; dQ/dt is `derivative` - u·f."""
 
     ceilings: Mapping[str, tuple[Formula, Formula]]
     shortfalls: Mapping[str, Formula]
     at_one: bool
+    weights: Mapping[str, Formula] = field(default_factory=dict)
     function: Formula | None = None
     derivative: Formula | None = None
-    remainder: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Proofs:
 @precisely
 def prove(model: Model) -> Proofs:
     """Positivity, boundedness and global stability, with as few assumptions beyond the ranges as will do."""
-    family = Family(model)
+    family = Family(model, keep="all")  # as the analysis in the same report does
     regions = {each.facts: each for each in (assumed_region(family), assumed_region(family, usual_assumptions(family)))}
     prover = max((Prover(family, region) for region in regions.values()), key=_successes)
     writer = Writer(prover)
@@ -152,24 +152,22 @@ class Writer:
             return proof
         with self._family.attempt():
             ceilings = {name: (self._shown(top.rate), self._shown(top.level)) for name, top in proof.ceilings.items()}
-            shortfalls = {name: self._shown(shortfall) for name, shortfall in proof.shortfalls.items()}
+            shortfalls = {name: shortfall_formula(self._dynamics, f) for name, f in proof.shortfalls.items()}
             with self._family.attempt():
                 if vectors := lyapunov_weights(self._dynamics):
-                    return Extinction(ceilings, shortfalls, proof.at_one, *self._linear_lyapunov(*vectors, shortfalls))
+                    return Extinction(ceilings, shortfalls, proof.at_one, *self._linear_lyapunov(*vectors))
             return Extinction(ceilings, shortfalls, proof.at_one)
         return _too_long()
 
     def _linear_lyapunov(
-        self, weights: list[Ratio], outflows: list[Ratio], shortfalls: Mapping[str, Formula]
-    ) -> tuple[Formula, Formula, Formula]:
+        self, weights: list[Ratio], outflows: list[Ratio]
+    ) -> tuple[dict[str, Formula], Formula, Formula]:
         infected = self._dynamics.infected
         excess = notation.add(Name(self._family.space.r0_name), Negative(ONE))
-        parts = zip(weights, shortfalls.values(), strict=True)
-        remainder = (notation.multiply(self._shown(u).tree, f.tree) for u, f in parts if u and f.tree != notation.ZERO)
         return (
+            {name: self._shown(weight) for name, weight in zip(infected, weights, strict=True) if weight},
             Formula(self._linear(weights, infected)),
             Formula(notation.multiply(excess, self._linear(outflows, infected))),
-            Formula(notation.add(*remainder)),
         )
 
     def _linear(self, coefficients: Sequence[Ratio], names: Sequence[str]) -> Node:

@@ -125,7 +125,7 @@ def _replaced(dynamics: Dynamics, parts: Combination, name: str, value: Combinat
 
 def _rests_only_there(dynamics: Dynamics, flows: Mapping[str, Mapping[Powers, Ratio]], ones: list[Powers]) -> bool:
     """The monomials `ones` equal 1 where dL/dt = 0. If that leaves a curve, some fixed compartment must move on it."""
-    directions = sympy.Matrix(ones or [[0] * len(flows)]).nullspace()
+    directions = sympy.Matrix(ones or [(0,) * len(flows)]).nullspace()
     if len(directions) != 1:
         return not directions
     for terms, moves in zip(flows.values(), directions[0], strict=True):

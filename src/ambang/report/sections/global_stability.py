@@ -14,6 +14,7 @@ from ambang.report.mathematics.boxes import (
     ONE,
     PLUS,
     R0,
+    TIMES,
     ZERO,
     Box,
     Fence,
@@ -93,14 +94,15 @@ def _over_dt() -> Box:
 
 
 def _linear_function(subject: Subject, proof: Extinction) -> Iterator[Block]:
-    if proof.function and proof.derivative and proof.remainder:
+    if proof.function and proof.derivative:
         q, bound = subject.letter("Q", "W", "U"), formula(proof.derivative)
         sentence = _("A left Perron vector of the next-generation matrix gives the Lyapunov function {source}")
         yield Paragraph(say(sentence, source=Citation("lyapunov")))
-        change = bound
-        if proof.remainder.tree != NOTHING:
-            rest = formula(proof.remainder)
-            change = row(bound, MINUS, Fence(rest, "[", "]") if has_sign(rest, "binary") else rest, AT_MOST, bound)
+        change, f = bound, subject.letter("f", "h", "w")
+        for name, weight in proof.weights.items():
+            if proof.shortfalls[name].tree != NOTHING:
+                factor = Fence(box) if has_sign(box := formula(weight), "binary") else box
+                change = row(change, MINUS, *[factor, TIMES] * (box != ONE), Script(f, Symbol(name)))
         yield Equations((Line(q, formula(proof.function)), Line(rate_of(q), change)))
     conclusion = _(
         "So the infection dies out when {below}, and the disease-free point is then globally asymptotically stable."
@@ -122,7 +124,7 @@ def _endemic(subject: Subject, proofs: Proofs) -> Iterator[Block]:
     yield from _plane(subject, proof) if isinstance(proof, Plane) else _volterra(subject, proof)
     others = [name for name in subject.model.compartments if name not in (*names, *subject.analysis.counters)]
     rest = (
-        say(_("The rest, {names}, follow from the totals or from stable linear equations."), names=symbols(others))
+        say(_("A total or a stable linear equation then fixes the limit of {names}."), names=symbols(others))
         if others
         else ()
     )
@@ -138,7 +140,7 @@ def _volterra(subject: Subject, proof: Lyapunov) -> Iterator[Block]:
     g = row(applied("g", U), EQUALS, U, MINUS, ONE, MINUS, applied("ln", U))
     sentence = _(
         "Let {g}, which is positive except at 1, and let a star mark a value at the endemic point, as in {example}. "
-        "With each total at its limit, the equilibrium equations give for the Volterra function {source}"
+        "With any total in the rates at its limit, the equilibrium equations give for the Volterra function {source}"
     )
     yield Paragraph(say(sentence, g=g, example=starred(proof.compartments[0]), source=Citation("lyapunov")))
     lines = [Line(name, formula(proof.function))]

@@ -35,9 +35,13 @@ def positivity(subject: Subject, proofs: Proofs) -> Iterator[Block]:
 
 
 def assumptions(proofs: Proofs) -> Iterator[Block]:
+    if isinstance(proofs.positivity, Remark):
+        return  # on which every proof rests
     if proofs.assumptions:
-        sentence = _("The proofs hold for all parameters inside their ranges for which {assumptions}.")
+        sentence = _("The proofs hold for all parameters strictly inside their ranges for which {assumptions}.")
         yield Paragraph(say(sentence, assumptions=listed(formula(each, flat=True) for each in proofs.assumptions)))
+    else:
+        yield Paragraph(text(_("The proofs hold for all parameters strictly inside their ranges.")))
 
 
 def not_proved(sentence: str, reason: Remark) -> Paragraph:
