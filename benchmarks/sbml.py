@@ -15,7 +15,6 @@ from pathlib import Path
 from startup import measure
 
 import ambang
-from ambang.report.exchange import export
 
 MOST_RATIO = 6
 
@@ -28,7 +27,7 @@ def regions(count: int) -> str:
         lines += [f"S{i} -> I{i}: S{i}*(beta*I{i}/N{i} + mixing*({visitors}))"]
         steps = ("I H eta", "I R gamma", "H C omega", "H Q gamma", "C H gamma", "C D mu")
         lines += [f"{source}{i} -> {target}{i}: {rate}*{source}{i}" for source, target, rate in map(str.split, steps)]
-    return export(ambang.parse("\n".join(lines)), "sbml")
+    return ambang.export(ambang.parse("\n".join(lines)), "sbml")
 
 
 def main() -> int:

@@ -7,7 +7,6 @@ from sbml.sbml_files import sir
 
 import ambang
 from ambang.cli import main
-from ambang.report.exchange import export
 
 
 @pytest.fixture
@@ -49,7 +48,7 @@ def test_a_failure_leaves_the_files_as_they_were(run, tmp_path, options, code):
 @pytest.mark.parametrize("name", ["influenza", "covid-two-dose", "vertical-transmission"])
 def test_the_latex_equations_read_back(name):
     model = ambang.load(name)
-    text = export(model, "latex")
+    text = ambang.export(model, "latex")
     back = ambang.parse(text[text.index(r"\begin{align}") : text.index(r"\begin{align*}")])
     plain = [{name: str(rate).replace("_", "") for name, rate in one.rates.items()} for one in (back, model)]
     assert {name.replace("_", ""): rate for name, rate in plain[0].items()} == plain[1]
@@ -63,7 +62,7 @@ def test_the_latex_compiles(tmp_path):
     )
     page = (
         "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n"
-        + export(model, "latex")
+        + ambang.export(model, "latex")
         + "\\end{document}\n"
     )
     (tmp_path / "page.tex").write_text(page, encoding="utf-8")

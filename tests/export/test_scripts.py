@@ -11,7 +11,6 @@ from sbml.peers import program
 from sbml.sbml_files import parameter, rate, sbml
 
 import ambang
-from ambang.report.exchange import export
 
 SIR = "S -> I: beta*S*I\nI -> R: gamma*I\nbeta = 0.4; gamma = 1/9; S(0) = 1 - I(0); I(0) = 0.01\n"
 MODELS = {
@@ -64,7 +63,7 @@ def run_script(text, to, folder):
 
 
 def assert_same(model, to, folder, until=60):
-    header, table = run_script(export(model, to, until=until), to, folder)
+    header, table = run_script(ambang.export(model, to, until=until), to, folder)
     run = ambang.simulate(model, until)
     assert header == ["t", *model.compartments]
     assert table == pytest.approx(np.column_stack([run.t, *map(run.series.get, header[1:])]), rel=2e-6, abs=0)
@@ -91,13 +90,13 @@ def test_sbml_ids_and_text_are_harmless(to, tmp_path):
 
 
 def test_the_default_run_shows_the_whole_outbreak(tmp_path):
-    _header, table = run_script(export(ambang.parse(SIR), "python"), "python", tmp_path)
+    _header, table = run_script(ambang.export(ambang.parse(SIR), "python"), "python", tmp_path)
     assert table[-1, 2] < 0.1 * table[:, 2].max()
 
 
 def test_what_a_script_could_not_run_is_refused():
     with pytest.raises(ambang.ModelError, match="'gamma' has no value"):
-        export(ambang.parse(SIR.replace("gamma = 1/9;", "")), "python")
+        ambang.export(ambang.parse(SIR.replace("gamma = 1/9;", "")), "python")
     with pytest.raises(ambang.AmbangError) as caught:
-        export(ambang.parse("x' = if(x > 1, -1, 1)"), "matlab", until=3)
+        ambang.export(ambang.parse("x' = if(x > 1, -1, 1)"), "matlab", until=3)
     assert caught.value.code == "cannot-export"

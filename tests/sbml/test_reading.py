@@ -23,7 +23,6 @@ from sbml.sbml_files import math as mathml
 
 import ambang
 from ambang.formats.loading import apply_settings, read_formula, resolve_name
-from ambang.report.exchange import export
 
 T = np.arange(0, 4.1, 0.8)
 
@@ -147,7 +146,7 @@ def test_networks_run_as_in_roadrunner(name):
     expected = roadrunner_series(text, T, ["[A]", "[B]"])
     for id, series in zip("AB", expected, strict=True):
         assert values(model, id) == pytest.approx(series, rel=1e-6)
-    again = ambang.parse(export(model, "epi"))
+    again = ambang.parse(ambang.export(model, "epi"))
     assert (dict(again.rates), again.values, again.events) == (dict(model.rates), model.values, model.events)
 
 
@@ -260,7 +259,7 @@ def test_ids_stay_distinct():
     run = ambang.simulate(model, 1)
     assert [run[id][-1] for id in AWKWARD] == pytest.approx(expected)
     for to in ("epi", "sbml"):
-        again = ambang.parse(export(model, to))
+        again = ambang.parse(ambang.export(model, to))
         run = ambang.simulate(again, 1)
         assert [run[name][-1] for name in again.compartments] == pytest.approx(expected)
 
@@ -277,7 +276,7 @@ def test_options_tell_similar_ids_apart():
 def timings(text):
     return [
         line.partition(":")[0]
-        for line in export(ambang.parse(text), "epi").split("\n")
+        for line in ambang.export(ambang.parse(text), "epi").split("\n")
         if line.startswith(("at ", "every ", "when "))
     ]
 

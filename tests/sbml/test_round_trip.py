@@ -8,7 +8,6 @@ from sbml.peers import roadrunner_series, sbml_errors
 
 import ambang
 from ambang.formats.schedules import new_values
-from ambang.report.exchange import export
 
 SIR = "S -> I: beta*S*I\nI -> R: gamma*I\nbeta = 0.4; gamma = 1/9; S(0) = 1 - I(0); I(0) = 0.01\n"
 FACTORS = (
@@ -45,7 +44,7 @@ def meaning(event):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_models_come_back(seed):
     model = random_model(seed)
-    text = export(model, "sbml")
+    text = ambang.export(model, "sbml")
     assert sbml_errors(text) == []
     back = ambang.parse(text)
     assert (back.parameters, back.initial_state) == (model.parameters, model.initial_state)
@@ -57,14 +56,14 @@ def test_random_models_come_back(seed):
 
 def assert_same_in_roadrunner(model, until, step):
     run = ambang.simulate(model, until, step=step)
-    theirs = roadrunner_series(export(model, "sbml"), run.t, model.compartments)
+    theirs = roadrunner_series(ambang.export(model, "sbml"), run.t, model.compartments)
     assert theirs[:, 1:] == pytest.approx(np.array([run[name][1:] for name in model.compartments]), rel=1e-5, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ambang.examples())
 def test_examples_keep_all_that_they_say(name):
     model = ambang.load(name)
-    text = export(model, "sbml")
+    text = ambang.export(model, "sbml")
     assert sbml_errors(text) == []
     back = ambang.parse(text)
     fields = (
@@ -97,28 +96,30 @@ def test_examples_keep_all_that_they_say(name):
 )
 def test_events_and_short_campaigns_in_roadrunner(line):
     model = ambang.parse(SIR + line)
-    assert sbml_errors(export(model, "sbml")) == []
+    assert sbml_errors(ambang.export(model, "sbml")) == []
     assert_same_in_roadrunner(model, 90, 10)
 
 
 @pytest.mark.parametrize("line", ["T = 5\nevery T from 1: T = 2*T; S = S/2", "when mod(t, 7) == 3: S = S/2"])
 def test_events_that_would_run_differently_are_refused(line):
     with pytest.raises(ambang.ModelError) as caught:
-        export(ambang.parse(SIR + line), "sbml")
+        ambang.export(ambang.parse(SIR + line), "sbml")
     assert caught.value.code == "cannot-export"
 
 
 def test_text_stays_text():
     words = '</model> <a b="c"> & ]]> ñ β'
     model = ambang.parse(f"title: {words}\nsource: {words}\nq = 1  # {words}\n" + SIR)
-    text = export(model, "sbml")
+    text = ambang.export(model, "sbml")
     back = ambang.parse(text)
     assert text.isascii()
     assert (back.title, back.source, back.parameters["q"].description) == (words, words, words)
 
 
 def test_an_annotation_that_no_longer_fits_is_left_out():
-    text = export(ambang.parse(SIR + "q = 0.5 in [0, 1]\ncontrol: q"), "sbml").replace('value="0.5"', 'value="3"')
+    text = ambang.export(ambang.parse(SIR + "q = 0.5 in [0, 1]\ncontrol: q"), "sbml").replace(
+        'value="0.5"', 'value="3"'
+    )
     back = ambang.parse(text)
     assert (back.values["q"], back.controls) == (3, ())
     assert [warning.code for warning in back.reading_warnings] == ["annotation-ignored"]

@@ -73,6 +73,7 @@ _ADVANCE = """\
     end
     t_stop = min([t(size(y, 1) + 1); due]);
     inside = @(t, y) slope(min(max(t, t_now + instant), t_stop - instant), y);
+    options.InitialStep = (t_stop - t_now)/2;
     [t_run, y_run] = ode45(inside, [t_now, t_stop], y_now, options);
     if t_run(end) < t_stop - instant, error('The solver stopped at t = %g.', t_run(end)); end
     t_now = t_stop;
