@@ -25,7 +25,8 @@ STRETCHES = np.array([2.0, 5.0])
 REWEIGHTINGS = 3
 PROBE = 1e-6
 """The relative change in the means that a finite difference aims at."""
-FINEST = 1e-6
+SOFTEST, FINEST = 0.1, 1e-6
+"""A kink is rounded over this share of the mean error, less and less as the descent slows."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class _Descent:
         self._total = self._value + terms.penalty(self._x[:, None])[:, 0]
         self._probes = PROBE * np.where(self._x == 0, 1e-3 * self._box.width, abs(self._x))
         self._backward = np.zeros(self._x.shape, dtype=bool)
-        self._damping, self._softness = np.full(len(starts), 0.03), np.full(len(starts), 0.1)
+        self._damping, self._softness = np.full(len(starts), 0.03), np.full(len(starts), SOFTEST)
 
     def run(self, iterations: int, tolerance: float, racing: bool) -> Points:
         loss, rows = self._loss, np.flatnonzero(np.isfinite(self._total))
@@ -110,7 +111,8 @@ class _Descent:
             stalled = gain < tolerance + 1e-13 * abs(after)
             if loss.has_kinks:
                 stalled &= self._softness[rows] <= max(FINEST, tolerance)
-                self._softness[rows] = np.clip(10 * gain / loss.data.size, self._softness[rows] / 10, 0.1).clip(FINEST)
+                softness = np.maximum(10 * gain / loss.data.size, self._softness[rows] / 10)
+                self._softness[rows] = softness.clip(FINEST, SOFTEST)
             stalls[rows], pace[rows] = np.where(stalled, stalls[rows] + 1, 0), np.maximum(gain, pace[rows] / 2)
             going = stalls[rows] < 2
             if racing:
@@ -165,7 +167,7 @@ class _Descent:
         if terms.quantity and terms.target is not None and terms.stiffness is not None:
             here = terms.quantity(x)
             model.pull(np.nan_to_num((terms.quantity(probed) - here[:, None]) / steps), here - terms.target, terms)
-        for _pass in range(REWEIGHTINGS * loss.has_kinks):
+        for _pass in range(REWEIGHTINGS if loss.has_kinks and softness.min() < SOFTEST else 0):
             ahead = mean + (model.minimum(slope, weight, dampings[:, 2:3]) @ jacobian)[:, 0]
             weight = loss.slopes(data, ahead, sizes, softness)[1]
             slope = weight * (mean - data)

@@ -17,7 +17,7 @@ def edge_root(problem: Problem) -> float:
     """The root of twice the fall in log-likelihood at an interval's end.
 
     It is 1.96 for a known variance. Where the size of the errors is estimated, the t distribution widens it to what is
-    exact for a linear model with normal errors (Bates and Watts, Nonlinear Regression Analysis, 1988, chapter 6).
+    exact for a linear model with normal errors.
     """
     if not problem.loss.has_scale:
         return float(special.ndtri((1 + LEVEL) / 2))
