@@ -8,7 +8,7 @@ import numpy as np
 
 from ambang.model.translation import _
 from ambang.report.charts import Chart, Curve, Layer, Level, Panel, Point
-from ambang.report.mathematics.boxes import EQUALS, ONE, Symbol, row
+from ambang.report.mathematics.boxes import EQUALS, ONE, R0, Symbol, row
 from ambang.report.sweep_wording import course_name, measure_name, run_name, setting, varied_name
 from ambang.report.text import Text, say, text
 from ambang.report.wording import time_label
@@ -51,7 +51,7 @@ def _is_log(axis: Any) -> bool:
 
 
 def _threshold(result: Sweep, key: str) -> Text:
-    return () if result.measures[key] else text(row(Symbol("R0"), EQUALS, ONE))
+    return () if result.measures[key] else text(row(R0, EQUALS, ONE))
 
 
 def _curves(result: Sweep, key: str, names: list[str]) -> Panel:

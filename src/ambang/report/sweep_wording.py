@@ -1,7 +1,7 @@
 """How a sweep's measures and runs are named."""
 
 from ambang.model.translation import _, reworded
-from ambang.report.mathematics.boxes import Box, Symbol
+from ambang.report.mathematics.boxes import R0, Box, Symbol
 from ambang.report.mathematics.numbers import localised
 from ambang.report.mathematics.typesetting import typeset
 from ambang.report.text import Text, say, separated, text
@@ -14,7 +14,7 @@ LONGEST = 40
 
 def measure_name(result: Sweep, key: str) -> Text:
     if (outcome := result.measures[key]) is None:
-        return text(Symbol("R0"))
+        return text(R0)
     names = {
         "peak": _("Peak of {x}"),
         "peak_time": _("Time of the peak of {x}"),
