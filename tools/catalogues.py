@@ -4,6 +4,7 @@ python tools/catalogues.py        # every language
 python tools/catalogues.py pt     # starts another language first
 """
 
+import ast
 import sys
 from collections.abc import Iterator
 from io import BytesIO
@@ -11,7 +12,6 @@ from pathlib import Path
 from string import Formatter
 
 from babel.messages import Catalog, Message
-from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 
@@ -19,14 +19,31 @@ import ambang
 from ambang.formats.example_wording import wording
 from ambang.model.translation import CATALOGUES, COMPILED
 
+MARKS = {"_": 1, "gettext": 1, "untranslated": 1, "ngettext": 2, "pgettext": 2}
+"""Each marking function, and how many of its first arguments are text."""
+
+
+def marked(source: str) -> Iterator[tuple[str | None, str | tuple[str, ...], list[str]]]:
+    """Context, words and comments for translators. Babel's own extractor misses marks inside f-strings."""
+    lines = ["", *source.splitlines()]
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
+        texts = [each.value for each in call.args[: MARKS.get(name, 0)] if isinstance(each, ast.Constant)]
+        if len(texts) == MARKS.get(name):
+            above = lines[call.lineno - 1].strip()
+            comments = [above.removeprefix("# ")] if above.startswith("# Translators:") else []
+            context = texts.pop(0) if name == "pgettext" else None
+            yield context, tuple(texts) if name == "ngettext" else texts[0], comments
+
 
 def extracted() -> Catalog:
     """Every marked sentence in the package, and the titles and descriptions of the examples."""
     template = Catalog()
-    marks = {**DEFAULT_KEYWORDS, "untranslated": None}
-    marked = extract_from_dir(CATALOGUES.parent, keywords=marks, comment_tags=["Translators:"])
-    for file, _line, words, comments, context in marked:
-        template.add(words, locations=[(Path(file).as_posix(), 0)], auto_comments=comments, context=context)
+    package = CATALOGUES.parent
+    for file in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        for context, words, comments in marked((package / file).read_text("utf-8")):
+            template.add(words, locations=[(file, 0)], auto_comments=comments, context=context)
     for name in ambang.examples():
         for words in wording(ambang.load(name)):
             template.add(str(words), locations=[(f"formats/examples/{name}.epi", 0)])

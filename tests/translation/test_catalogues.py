@@ -40,6 +40,12 @@ def test_the_compiled_catalogue_is_up_to_date(code):
     assert old | {"": ""} == new | {"": ""}, ADVICE
 
 
+def test_marks_are_found_inside_f_strings_too():
+    source = "f\"<h2>{_('Title')}</h2>\"\n# Translators: short.\nngettext('a', 'b', 2), pgettext('c', 'd'), _(name)"
+    comment = ["Translators: short."]
+    assert list(tool.marked(source)) == [(None, "Title", []), (None, ("a", "b"), comment), ("c", "d", comment)]
+
+
 def test_each_kind_of_fault_is_found_and_kept_out_of_the_compiled_catalogue():
     template, catalogue = Catalog(), Catalog("id", fuzzy=False)
     for words in ("absent", "empty", "unsure", "{a} renamed", "{a:g} respecified", "{a} broken", "{a} sound {b}"):
@@ -81,7 +87,9 @@ def test_the_catalogue_holds_to_the_glossary():
         for message in tool.read("id")
         if message.id and isinstance(message.id, str)
         for term, wanted in terms
-        if re.search(rf"(?<![\w{{-]){term}s?(?![\w}}-])", re.sub(r"'[^']*'|ambang .*|\w+,\w\S*", "", message.id), re.IGNORECASE)
+        if re.search(
+            rf"(?<![\w{{-]){term}s?(?![\w}}-])", re.sub(r"'[^']*'|ambang .*|\w+,\w\S*", "", message.id), re.IGNORECASE
+        )
         and not any(each in message.string.lower() for each in wanted.lower().split(", "))
     ]
     assert strays == []
