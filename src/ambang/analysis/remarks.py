@@ -7,7 +7,7 @@ from ambang.analysis.steady_states import Found
 from ambang.analysis.system import System
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.formula import Formula, arrange
-from ambang.model.translation import _
+from ambang.model.translation import _, phrases
 
 
 def about_the_system(system: System) -> Iterator[Diagnostic]:
@@ -70,4 +70,4 @@ def about_the_results(analysis: Analysis, left_out: Sequence[str]) -> Iterator[D
         message = _(
             "Formulas are left out, because no short closed form was found, for {parts}. Numbers are not affected."
         )
-        yield Diagnostic("no-closed-form", message.format(parts=", ".join(dict.fromkeys(left_out))))
+        yield Diagnostic("no-closed-form", message.format(parts=phrases(", ", *dict.fromkeys(left_out))))

@@ -40,10 +40,10 @@ class Message(str):
         return _filled(self, *(part for field in fields.items() for part in field))
 
     def __add__(self, other: str) -> str:
-        return _joined(self, other) if isinstance(other, str) else NotImplemented
+        return phrases("", self, other) if isinstance(other, str) else NotImplemented
 
     def __radd__(self, other: str) -> str:
-        return _joined(other, self) if isinstance(other, str) else NotImplemented
+        return phrases("", other, self) if isinstance(other, str) else NotImplemented
 
 
 def _(message: str) -> str:
@@ -92,6 +92,11 @@ def number_separator() -> str:
 def number_list(*items: str) -> str:
     """Items that hold numbers, one after another."""
     return _message(number_separator().join(items), number_list, *items)
+
+
+def phrases(separator: str, *items: str) -> str:
+    """`separator.join(items)`, which can still be `reworded`."""
+    return _message(separator.join(map(reworded, items)), phrases, separator, *items)
 
 
 def languages() -> dict[str, str]:
@@ -143,10 +148,6 @@ def _filled(sentence: str, *fields: Any) -> str:
     # Other objects are kept as text: they may be large, may change, and may not survive pickling.
     kept = (part if isinstance(part, str | Number) else str(part) for part in fields)
     return _message(words, _filled, sentence, *kept)
-
-
-def _joined(first: str, second: str) -> str:
-    return _message("".join((reworded(first), reworded(second))), _joined, first, second)
 
 
 def _known(code: str) -> str:

@@ -27,6 +27,8 @@ class Work:
     def listed(self) -> str:
         *most, last = self.authors
         authors = _("{most} and {last}").format(most=", ".join(most), last=last) if most else last
+        if len(most) > 1:
+            authors = _("{several} and {last}").format(several=", ".join(most), comma=", ", last=last)
         return f"{authors} ({self.year}). {self.title}. {self.place}."
 
 

@@ -1,5 +1,7 @@
 """Boxes as Typst mathematics. Every letter and sign stands in a string, so none is ever read as code."""
 
+import re
+
 from ambang.report.characters import printable
 from ambang.report.mathematics import boxes
 from ambang.report.mathematics.boxes import (
@@ -35,7 +37,7 @@ def to_typst(box: Box) -> str:
         case Letters(text, style):
             return _STYLES[style].format(_character(text) if len(text) == 1 else _tight(text))
         case Numeral(text):
-            return to_typst(in_powers_of_ten(box)) if "e" in text.lower() else _tight(localised(text, "\u2009"))
+            return to_typst(in_powers_of_ten(box)) if "e" in text.lower() else _numeral(localised(text, "\u2009"))
         case Sign():
             return _sign(box)
         case boxes.Words(text):
@@ -68,6 +70,11 @@ def _character(character: str) -> str:
 def _tight(text: str) -> str:
     """A bare string would keep the spaces that stand around it in the source."""
     return f'class("normal", {quoted(text)})'
+
+
+def _numeral(text: str) -> str:
+    """Typst takes a string with a comma for a word, and puts a space between it and its sign."""
+    return " ".join(map(_tight, re.findall(r"[\d.]+|.", text)))
 
 
 def _sign(sign: Sign) -> str:

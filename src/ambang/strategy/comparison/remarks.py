@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ambang.model.diagnostics import Diagnostic
-from ambang.model.translation import _, number_list, numeral
+from ambang.model.translation import _, number_list, numeral, phrases
 from ambang.strategy.comparison.burden import Burden
 from ambang.strategy.comparison.cases import MAX_SCENARIOS
 from ambang.strategy.comparison.costs import how_to_name_doses
@@ -49,7 +49,7 @@ def about_the_counting(
             message = _("Doses are not counted: the model has no 'control:' line to tell vaccination by.")
         yield Diagnostic("doses-unknown", message, how_to_name_doses())
     elif assumed := dict.fromkeys(part for each in doses if each.assumed for part in _parts(each)):
-        message = _("The doses are taken to be {parts}.").format(parts="; ".join(assumed))
+        message = _("The doses are taken to be {parts}.").format(parts=phrases("; ", *assumed))
         hint = _("That counts only those who are moved. Name any others, or a different rate, with --doses.")
         yield Diagnostic("doses-assumed", message, hint)
 
