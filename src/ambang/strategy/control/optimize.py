@@ -113,7 +113,7 @@ class _Optimiser:
 
     def _search(self, names: tuple[str, ...], dynamics: Dynamics) -> Search:
         used, budget = np.array([name in names for name in self._problem.controls]), dynamics.problem.budget
-        lower, upper = (np.asarray(np.where(used, end, self._idle)) for end in (self._lower, self._upper))
+        lower, upper = np.where(used, np.array([self._lower, self._upper]), self._idle)
         limits = Limits(lower, upper, budget.amount if budget else math.inf)
         linear = [at for at, name in enumerate(self._problem.controls) if name in names and name in self._linear]
         return Search(dynamics, self._mesh, self._integrator, limits, linear, self._tick)
