@@ -43,13 +43,14 @@ def series_figure(run: "Simulation", caption: Text, label: str | None = None, ap
     notes = [caption]
     if len(chart.panels) > 1:
         notes.append(say(_("Each panel has its own scale.")))
-    if drawn < len(run.series):
-        notes.append(say(_("Of the {total} compartments, {count} are drawn."), count=drawn, total=len(run.series)))
+    if drawn < (total := len(run.model.compartments)):
+        notes.append(say(_("Of the {total} compartments, {count} are drawn."), count=drawn, total=total))
     return Figure(separated(" ", notes), chart, label)
 
 
 def series_chart(model: Model, t: Values, series: Mapping[str, Values], apart: Collection[str] = ()) -> Chart:
     """Panels of compartments of like size. In a large model, those in `apart` do not share one with the others."""
+    series = {name: values for name, values in series.items() if name in model.equations}
     kinds = [{name: series[name] for name in series if (name in apart) == kind} for kind in (False, True)]
     parts = [part for part in kinds if part] if len(series) > MOST_CURVES - 1 else [series]
     groups = [group for part in parts for group in size_groups(part)[: MOST_PANELS // len(parts)]]

@@ -136,7 +136,7 @@ def _by_radicals(space: Workspace, form: Form) -> Iterator[Form]:
             radical = notation.Call("sqrt", (discriminant,))
             for turned in (radical,) if single else (radical, notation.Negative(radical)):
                 tree = notation.divide(notation.add(middle, turned), divisor)
-                root = ring.atom(Formula(tree).expr)
+                root = ring.atom(space.system.model.expand(Formula(tree).expr))
                 (generator,) = root.names
                 if generator not in space.printer.labels:
                     space.printer.labels[generator] = space.names.first_free(f"{form.root}_e")

@@ -77,7 +77,7 @@ def _equilibria(subject: Subject, across: str, up: str) -> Iterator[Point]:
 def _others(subject: Subject, run: Simulation, across: str, up: str) -> Iterator[Curve]:
     states = [point.state for point in subject.analysis.equilibria if point.state and up in point.state]
     xs, ys = ([*run.series[name], *(state[name] for state in states)] for name in (across, up))
-    start = {name: float(values[0]) for name, values in run.series.items()}
+    start = {name: float(run.series[name][0]) for name in run.model.compartments}
     targets = [{across: min(xs) + x * np.ptp(xs), up: y * max(ys)} for x, y in OTHER_STARTS]
     stable = [point.state for point in subject.analysis.equilibria if point.state and point.stability == "stable"]
     if len(stable) > 1:
