@@ -46,13 +46,13 @@ def cost_plane(comparison: Comparison) -> Iterator[Figure]:
     frontier = sorted(place for place, (each, *_same) in places.items() if each.standing in ("cheapest", "efficient"))
     spans = np.ptp(list(places), axis=0) + 1e-300
     layers: list[Layer] = [Curve([x for x, _y in frontier], [y for _x, y in frontier], 0)]
-    # A curve of one point draws nothing, and leaves room for the last names.
-    layers.append(Curve([max(places)[0] + 0.2 * spans[0]], [max(places)[1]], None))
-    names: dict[tuple[float, float], list[Text]] = {}
-    for place, outcomes in places.items():
-        # Names that would be written over one another share one place.
+    # Numbers stay close to their points, where a long name could be read as its neighbour's.
+    numbers = {place: str(at) for at, place in enumerate(sorted(places, key=lambda place: place[::-1]), 1)}
+    names: dict[tuple[float, float], list[str]] = {}
+    for place in numbers:
+        # Numbers that would be written over one another share one place.
         near = next((other for other in names if (abs(np.subtract(place, other)) < 0.04 * spans).all()), place)
-        names.setdefault(near, []).extend(_short(each) for each in outcomes)
+        names.setdefault(near, []).append(numbers[place])
     for place in places:
         label = text(_("not dominated") if place in frontier else _("dominated"))
         layers.append(
@@ -60,7 +60,8 @@ def cost_plane(comparison: Comparison) -> Iterator[Figure]:
         )
     panel = Panel(text(_("Infections averted")), text(_("Cost")), tuple(layers))
     caption = text(_("Cost against infections averted. The slope of each stretch of the line is an ICER."))
-    yield Figure(caption, Chart((panel,)))
+    key = (text(f"({at}) ", separated(", ", map(_short, places[place]))) for place, at in numbers.items())
+    yield Figure(text(caption, " ", separated("; ", key), "."), Chart((panel,)))
 
 
 def _panel(comparison: Comparison, shown: list[Outcome], names: tuple[str, ...]) -> Panel:
