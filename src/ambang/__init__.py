@@ -12,8 +12,12 @@ if TYPE_CHECKING:
     from ambang.analysis.continuation.diagram import bifurcate as bifurcate
     from ambang.analysis.continuation.results import BifurcationDiagram as BifurcationDiagram
     from ambang.analysis.results import Analysis as Analysis
+    from ambang.claims.check import check as check
+    from ambang.claims.results import Verdicts as Verdicts
     from ambang.data.reading import read_table as read_table
     from ambang.data.table import Table as Table
+    from ambang.fitting.fit import fit as fit
+    from ambang.fitting.results import Fit as Fit
     from ambang.formats.loading import examples as examples
     from ambang.formats.loading import load as load
     from ambang.formats.loading import parse as parse
@@ -28,6 +32,10 @@ if TYPE_CHECKING:
     from ambang.solver.ensemble import ensemble as ensemble
     from ambang.solver.simulation import Simulation as Simulation
     from ambang.solver.simulation import simulate as simulate
+    from ambang.strategy.comparison.compare import compare as compare
+    from ambang.strategy.comparison.results import Comparison as Comparison
+    from ambang.strategy.control.optimize import optimize as optimize
+    from ambang.strategy.control.results import OptimalControl as OptimalControl
     from ambang.strategy.sweeps.results import Sweep as Sweep
     from ambang.strategy.sweeps.sweep import sweep as sweep
 
@@ -38,10 +46,13 @@ _HOMES = {
     "parse": "formats.loading",
     "examples": "formats.loading",
     "Model": "model.model",
+    "export": "report.exchange",
     "analyze": "analysis.analyze",
     "Analysis": "analysis.results",
     "bifurcate": "analysis.continuation.diagram",
     "BifurcationDiagram": "analysis.continuation.results",
+    "check": "claims.check",
+    "Verdicts": "claims.results",
     "simulate": "solver.simulation",
     "Simulation": "solver.simulation",
     "ensemble": "solver.ensemble",
@@ -50,7 +61,12 @@ _HOMES = {
     "Sweep": "strategy.sweeps.results",
     "read_table": "data.reading",
     "Table": "data.table",
-    "export": "report.exchange",
+    "fit": "fitting.fit",
+    "Fit": "fitting.results",
+    "compare": "strategy.comparison.compare",
+    "Comparison": "strategy.comparison.results",
+    "optimize": "strategy.control.optimize",
+    "OptimalControl": "strategy.control.results",
     "write_report": "report.writing",
     "AmbangError": "model.diagnostics",
     "InputError": "model.diagnostics",

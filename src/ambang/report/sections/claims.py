@@ -8,7 +8,7 @@ from ambang.claims.results import Outcome, Verdict, Verdicts
 from ambang.model.diagnostics import AmbangError
 from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Bullets, Paragraph, Section, Warnings
-from ambang.report.mathematics.boxes import Symbol
+from ambang.report.mathematics.boxes import R0
 from ambang.report.remarks import worded
 from ambang.report.subject import Subject
 from ambang.report.text import Code, Text, listed, say, separated, text
@@ -68,7 +68,7 @@ def _verdict(verdict: Verdict, full: bool) -> Iterator[Block]:
     sentence = _("{verdict} (line {line}): {claim}") if verdict.line else _("{verdict}: {claim}")
     heading = say(sentence, verdict=_word(verdict.verdict), line=str(verdict.line), claim=typed(verdict.text))
     yield Paragraph(heading, "lead" if verdict.verdict == "refuted" else "plain")
-    reason = separated(" ", (worded(each, Symbol("R0")) for each in verdict.remarks))
+    reason = separated(" ", (worded(each, R0) for each in verdict.remarks))
     options = [say(_("To see it: {options}"), options=typed(verdict.options))] if verdict.counterexample else []
     yield Bullets((reason, *options))
     if not full:
