@@ -181,7 +181,8 @@ def test_exports_do_not_change(to, run):
 
 
 def test_a_users_words_stay_even_when_the_catalogue_has_them(folder):
-    text = "title: Summary\nS' = -b*S*I  # susceptible\nI' = b*S*I - I  # version 1.5\nb = 0.5 in [0, 1.5]  # recovery rate"
+    text = "title: Summary\nS' = -b*S*I  # susceptible\nI' = b*S*I - I  # version 1.5\n"
+    text += "b = 0.5 in [0, 1.5]  # recovery rate"
     ambang.write_report(ambang.parse(text), "own.md", sections="model,parameters", lang="id")
     page = (folder / "own.md").read_text("utf-8")
     before_listing = page.partition("Teks model")[0]

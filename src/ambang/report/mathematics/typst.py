@@ -74,7 +74,7 @@ def _tight(text: str) -> str:
 
 def _numeral(text: str) -> str:
     """Typst takes a string with a comma for a word, and puts a space between it and its sign."""
-    return " ".join(map(_tight, re.findall(r"[\d.]+|.", text)))
+    return "".join(map(_tight, re.findall(r"[\d.]+|.", text)))
 
 
 def _sign(sign: Sign) -> str:
