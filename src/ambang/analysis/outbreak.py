@@ -46,7 +46,7 @@ def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbr
     ill = sympy.Add(*(sympy.Symbol(name) for name in system.infected if name in hosts))
     first = to_float(system.evaluator(start)(ill))
     measures = {
-        "new": Measure("cumulative", _incidence(system, hosts)),
+        "new": Measure("cumulative", incidence(system, hosts)),
         "left": Measure("final", ill),
         "peak": Measure("peak", ill),
         "when": Measure("peak_time", ill),
@@ -64,7 +64,7 @@ def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbr
     raise SolverError(Diagnostic("solver-failed", _("The outbreak did not end, so its final size is not given.")))
 
 
-def _incidence(system: System, hosts: set[str]) -> sympy.Expr:
+def incidence(system: System, hosts: set[str]) -> sympy.Expr:
     """New infections, with the share of them that goes to a compartment that does not transmit."""
     new = [expr for name, expr in system.infection.new.items() if name in hosts]
     constants = {symbol for expr in new for symbol in expr.free_symbols if symbol.name in system.model.parameters}

@@ -16,7 +16,7 @@ from ambang.analysis import conservation
 from ambang.analysis.forces import Forces, name_forces
 from ambang.analysis.infection import Infection, find_infection
 from ambang.analysis.processes import Processes
-from ambang.analysis.ties import emptied, find_ties
+from ambang.analysis.ties import Tie, emptied, find_ties
 from ambang.analysis.totals import Bookkeeper, Law
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.evaluation import Evaluator
@@ -54,32 +54,25 @@ class System:
     @staticmethod
     def of(model: Model) -> System:
         values = {name: rational_value(value) for name, value in model.values.items()}
-        ties: dict[str, sympy.Expr] = {}
-        while True:
-            swaps = {sympy.Symbol(name): value for name, value in ties.items()}
-            everything = {name: sympy.S(rate.xreplace(swaps)) for name, rate in model.rates.items()}
-            counters = conservation.counters(Processes(model, everything), everything)
-            rates = {name: rate for name, rate in everything.items() if name not in counters}
-            processes = Processes(model, rates)
-            infection = find_infection(model, processes, swaps)
-            healthy = without_disease(rates, (*infection.infected, *infection.convalescent))
-            sums, healthy_sums = conservation.conserved(rates), conservation.conserved(healthy)
-            tie = find_ties(model, values, rates, infection.infected, [(rates, sums), (healthy, healthy_sums)])
-            # With beta = 0 there is still an infection to analyse, and its R0 is 0.
-            if not tie or {new.xreplace(tie) for new in infection.new.values()} == {0}:
-                break
-            ties = {name: value.subs(tie) for name, value in ties.items()} | {s.name: value for s, value in tie.items()}
+        shape = _Shape(model, {})
+        while tie := shape.next_tie(values):
+            ties = {name: value.subs(tie) for name, value in shape.ties.items()}
+            tied = _Shape(model, ties | {symbol.name: value for symbol, value in tie.items()})
+            if shape.infection.contacts and not tied.infection.contacts:
+                break  # with beta = 0 there is still an infection to analyse, and its R0 is 0
+            shape = tied
+        rates, processes, infection = shape.rates, shape.processes, shape.infection
         books = Bookkeeper(model, processes, infection, rates)
-        laws = books.laws(sums)
+        laws = books.laws(shape.sums)
         returned = books.returned(laws)
         inflows = tuple(name for name in infection.infected if not vanishes(emptied(rates[name], infection.infected)))
-        healthy_laws = laws if inflows else books.healthy_laws(healthy_sums, laws, returned)
+        healthy_laws = laws if inflows else books.healthy_laws(shape.healthy_sums, laws, returned)
         values |= {name: rational_value(amount) for name, amount in books.amounts.items() if amount is not None}
         warnings = (*infection.warnings, *books.warnings)
         return System(
             model,
             rates,
-            counters,
+            shape.counters,
             processes,
             infection,
             inflows,
@@ -88,7 +81,7 @@ class System:
             returned,
             books.amounts,
             values,
-            ties,
+            shape.ties,
             warnings,
         )
 
@@ -180,6 +173,26 @@ class System:
         ):
             raise ArithmeticError("a rate jumps here")
         return [[finite(slopes.get(name, fmpq(0))) for name in names] for slopes in (evaluate(e).slopes for e in exprs)]
+
+
+class _Shape:
+    """The structure of a model with some ties built into its equations."""
+
+    def __init__(self, model: Model, ties: Mapping[str, sympy.Expr]) -> None:
+        self.model, self.ties = model, ties
+        swaps = {sympy.Symbol(name): value for name, value in ties.items()}
+        everything = {name: sympy.S(rate.xreplace(swaps)) for name, rate in model.rates.items()}
+        processes = Processes(model, everything)
+        self.counters = conservation.counters(processes, everything)
+        self.rates = {name: rate for name, rate in everything.items() if name not in self.counters}
+        self.processes = Processes(model, self.rates) if self.counters else processes
+        self.infection = find_infection(model, self.processes, swaps)
+        self.healthy = without_disease(self.rates, (*self.infection.infected, *self.infection.convalescent))
+        self.sums, self.healthy_sums = conservation.conserved(self.rates), conservation.conserved(self.healthy)
+
+    def next_tie(self, values: Mapping[str, fmpq]) -> Tie:
+        subsystems = [(self.rates, self.sums), (self.healthy, self.healthy_sums)]
+        return find_ties(self.model, values, self.rates, self.infection.infected, subsystems)
 
 
 def without_disease(rates: Mapping[str, sympy.Expr], infected: Sequence[str]) -> dict[str, sympy.Expr]:

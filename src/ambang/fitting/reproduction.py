@@ -10,10 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ambang.algebra.reals import precisely, to_float
-from ambang.analysis.next_generation import NoR0, basic_generation, require_infection
-from ambang.analysis.periodic.course import analyze_over_time, varies
-from ambang.analysis.system import System
+from ambang.analysis.r0_alone import exact_r0
 from ambang.fitting.profiles import End, farthest
 from ambang.fitting.region import Region
 from ambang.fitting.results import Estimate
@@ -37,16 +34,6 @@ def reproduction_estimate(
     return Estimate(value, surface.extreme(known, -1), surface.extreme(known, 1))
 
 
-@precisely
-def _r0(model: Model) -> float:
-    system = System.of(model)
-    if varies(system):
-        r0 = analyze_over_time(system, details=False).r0
-        return math.nan if r0 is None or r0.value is None else float(r0.value)
-    require_infection(system)
-    return math.nan if system.missing else to_float(basic_generation(system).r0)
-
-
 class _Surface:
     def __init__(
         self, model: Model, region: Region, ends: Sequence[tuple[End, End]], heartbeat: Callable[[], None]
@@ -61,8 +48,8 @@ class _Surface:
         if (key := point.tobytes()) not in self._known:
             self._heartbeat()
             try:
-                self._known[key] = _r0(self._model.with_values(self._region.problem.box.named(point)))
-            except (AmbangError, ArithmeticError, NoR0):
+                self._known[key] = exact_r0(self._model, self._region.problem.box.named(point)).value
+            except AmbangError:
                 self._known[key] = math.nan
         return self._known[key]
 

@@ -27,9 +27,9 @@ def data(
     encoding: table.EncodingOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    from ambang.data.reading import read_table
+    from ambang.fitting.tables import open_table
 
-    result = read_table(
+    result = open_table(
         file,
         time=time,
         where=where,

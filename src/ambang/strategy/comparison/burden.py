@@ -7,7 +7,7 @@ import sympy
 
 from ambang.analysis import conservation
 from ambang.analysis.infection import find_infection
-from ambang.analysis.outbreak import _incidence
+from ambang.analysis.outbreak import incidence
 from ambang.analysis.processes import Processes
 from ambang.analysis.system import System
 from ambang.formats.loading import resolve_name
@@ -65,7 +65,7 @@ def burden_of(model: Model, chosen: tuple[str, ...]) -> Burden:
     )
     return Burden(
         chosen or tuple(name for name in infection.infected if name in hosts) or infection.infected,
-        _incidence(replace(system, processes=processes, infection=infection), hosts),
+        incidence(replace(system, processes=processes, infection=infection), hosts),
         infection.infected,
         frozenset(contact.source for contact in infection.contacts if contact.source),
         has_vectors and len(groups) > 1,

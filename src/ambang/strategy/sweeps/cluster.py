@@ -13,13 +13,13 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
+from ambang.analysis.r0_alone import Exact, exact_r0
 from ambang.model.diagnostics import AmbangError, Diagnostic, InputError, SolverError
 from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.solver.batch import Batch, Request, join, solve
 from ambang.solver.workers import HEARTBEAT
 from ambang.strategy.sweeps.design import Columns, rows
-from ambang.strategy.sweeps.r0_exact import Exact, exact_r0
 from ambang.strategy.sweeps.runners import Tick
 
 CONNECT_SECONDS = 5

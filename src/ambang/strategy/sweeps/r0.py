@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ambang.analysis.r0_alone import Exact, exact_r0
 from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.solver.tape import Array
 from ambang.strategy.sweeps.design import Columns, point, rows, spelt
 from ambang.strategy.sweeps.r0_arrays import ArrayR0, Case, array_r0
-from ambang.strategy.sweeps.r0_exact import Exact, exact_r0
 from ambang.strategy.sweeps.runners import Runner
 
 FEW = 8

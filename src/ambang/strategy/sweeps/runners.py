@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from ambang.analysis.r0_alone import Exact, exact_r0
 from ambang.model.model import Model
 from ambang.solver.batch import Batch, Request, solve
 from ambang.strategy.sweeps.design import Columns
-from ambang.strategy.sweeps.r0_exact import Exact, exact_r0
 
 MOST_EXACT = 50_000
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import sympy
-
 from ambang.algebra.reals import precisely, to_float
 from ambang.analysis import remarks
 from ambang.analysis.next_generation import NoR0, basic_generation, require_infection
@@ -14,8 +12,6 @@ from ambang.analysis.system import System
 from ambang.model.diagnostics import Diagnostic, InputError, ModelError
 from ambang.model.model import Model, Value
 from ambang.model.translation import _
-
-NUDGE = sympy.Rational(1, 10**30)
 
 
 @dataclass(frozen=True)
@@ -27,27 +23,7 @@ class Exact:
 
 
 @precisely
-def exact_r0(model: Model, values: Mapping[str, float]) -> Exact:
-    found = _attempt(model, values)
-    if math.isnan(found.value) and found.remarks[0].code == "no-infection":
-        return _without_transmission(model, values) or found
-    return found
-
-
-def _without_transmission(model: Model, values: Mapping[str, float]) -> Exact | None:
-    """At beta = 0 the equations show no infection, but R0 is 0 if it tends to 0 there."""
-    model = model.with_values(values)
-    tied = {name: model.values[name] for name in System.of(model).ties if name in model.values}
-    nudged = {name: value * (1 - NUDGE) if value else NUDGE for name, value in tied.items()}
-    for changes in (*({name: value} for name, value in nudged.items()), nudged):
-        if (near := _attempt(model, changes)).value < math.sqrt(NUDGE):
-            return Exact(0.0, near.remarks)
-        if math.isnan(near.value) and near.remarks[0].code != "no-infection":
-            return near
-    return None
-
-
-def _attempt(model: Model, values: Mapping[str, Value]) -> Exact:
+def exact_r0(model: Model, values: Mapping[str, Value]) -> Exact:
     try:
         return _of_system(System.of(model.with_values(values)))
     except (NoR0, InputError) as reason:
@@ -63,7 +39,7 @@ def _of_system(system: System) -> Exact:
             raise ModelError(system.model.missing_value(name))
     if varies(system):
         analysis = analyze_over_time(system, details=False)
-        if analysis.r0 is None or analysis.r0.value is None:
+        if analysis.r0.value is None:
             return Exact(math.nan, analysis.warnings)
         return Exact(analysis.r0.value, (*analysis.warnings, *system.warnings))
     require_infection(system)
