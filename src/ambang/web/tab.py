@@ -20,7 +20,7 @@ class Tab:
     def __init__(self, socket: WebSocket, pool: Pool) -> None:
         self._socket, self._pool, self._languages = socket, pool, languages()
         self._running: dict[int, asyncio.Task[None]] = {}
-        self._kept: dict[str, bytes] = {}
+        self._kept: dict[str, tuple[int, bytes]] = {}
         self._name = object()
 
     async def attend(self) -> None:
@@ -40,18 +40,23 @@ class Tab:
             case {"id": int(number), "job": str(job), "language": str(code), "fields": dict(fields)} if (
                 code in self._languages and number not in self._running and len(self._running) < MOST_JOBS
             ):
-                order = Order(number, job, code, fields, dict(self._kept) if job == "download" else {})
+                order = Order(number, job, code, fields, self._shown(fields.get("showing")))
                 self._running[number] = asyncio.create_task(self._do(order))
             case _:
                 number = message.get("id")
                 await self._deliver(Reply.failure(number if isinstance(number, int) else 0, bad_request()))
+
+    def _shown(self, showing: object) -> dict[str, bytes]:
+        """The kept results that the page names by number, so that it never gets one that it did not show."""
+        numbers = showing if isinstance(showing, dict) else {}
+        return {view: kept for view, (number, kept) in self._kept.items() if numbers.get(view) == number}
 
     async def _do(self, order: Order) -> None:
         with language(order.language):
             reply = await self._pool.run(order, (self._name, order.job), self._deliver)
         self._running.pop(order.number, None)
         if reply.kept and order.job in VIEWS:
-            self._kept[order.job] = reply.kept
+            self._kept[order.job] = order.number, reply.kept
         await self._deliver(reply)
 
     async def _deliver(self, reply: Reply) -> None:

@@ -8,6 +8,7 @@ import pickle
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -15,8 +16,10 @@ from typing import Any, TypeVar
 from ambang.model.diagnostics import Diagnostic, InputError
 from ambang.model.model import Model
 from ambang.model.translation import _
+from ambang.report.charts import Band, Bars, Chart, Curve, Dots, Layer, Point
 from ambang.report.exchange import Format, export
 from ambang.report.exports import write_figure, write_table
+from ambang.report.text import plain
 from ambang.report.writing import write_report
 from ambang.web.jobs.inputs import Kept, last_time, model_of
 from ambang.web.messages import Call, Content, bad_request
@@ -50,10 +53,40 @@ def _figure(call: Call, kind: str) -> tuple[str, bytes]:
     from ambang.report.drawing import draw
 
     chart = _among(dict(enumerate(_kept(call, call.get("view", "")).charts)), call.get("chart", 0))
+    if kind == "csv":
+        return _written("figure.csv", lambda path: write_table(_drawn(chart), path))
     logged: list[int] = call.get("log", [])
     panels = (replace(panel, log_y=True) if at in logged else panel for at, panel in enumerate(chart.panels))
     chart = replace(chart, panels=tuple(panels))
     return _written(_among(FIGURES, kind), lambda path: write_figure(draw(chart), path))
+
+
+def _drawn(chart: Chart) -> list[tuple[str, Any]]:
+    """A row for each point of the figure."""
+    rows = [
+        (plain(panel.y_label), name, date.fromordinal(round(x)).isoformat() if panel.dated else x, y)
+        for panel in chart.panels
+        for layer in panel.layers
+        for name, xs, ys in _series(layer)
+        for x, y in zip(xs, ys, strict=True)
+        if math.isfinite(x) and (y == "" or math.isfinite(y))
+    ]
+    return [(name, [row[at] for row in rows]) for at, name in enumerate(("panel", "series", "x", "y"))]
+
+
+def _series(layer: Layer) -> list[tuple[str, Any, Any]]:
+    match layer:
+        case Curve(style=None, arrows=False):
+            return []  # a guide to the eye
+        case Curve() | Dots():
+            return [(plain(layer.label), layer.x, layer.y)]
+        case Point():
+            return [(plain(layer.name or layer.label), [layer.x], [layer.y])]
+        case Band():
+            return [(f"{plain(layer.label)} ({edge})", layer.x, getattr(layer, edge)) for edge in ("lower", "upper")]
+        case Bars():
+            return [(plain(name), [value], [""]) for name, value in zip(layer.names, layer.values, strict=True)]
+    return []
 
 
 def _numbers(call: Call, kind: str) -> tuple[str, bytes]:

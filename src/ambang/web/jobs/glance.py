@@ -7,7 +7,7 @@ from ambang.algebra import matrices
 from ambang.algebra.reals import precisely, sign, to_float
 from ambang.analysis.analyze import _checked, analyze
 from ambang.analysis.next_generation import NoR0, basic_generation
-from ambang.analysis.periodic.course import varies
+from ambang.analysis.periodic.course import analyze_over_time, varies
 from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import Analysis, Equilibrium, Quantity
 from ambang.analysis.stability import reduced_jacobian, stability_of, type_of
@@ -20,9 +20,11 @@ from ambang.report.rewriting import r0_name
 @precisely
 def glance(model: Model) -> Analysis:
     """No formula is reused, and the structure is checked afresh, because a value such as 0 can change it."""
-    with suppress(ZeroDivisionError, NoR0):
+    with suppress(ArithmeticError, NoR0):
         system = System.of(model)
-        if not (system.missing or varies(system)):
+        if varies(system):
+            return replace(analyze_over_time(system, details=False), r0_name=r0_name(model))
+        if not system.missing:
             return _steady(system)
     return analyze(replace(model, controls=()), formulas=False)
 

@@ -1,11 +1,12 @@
-"""One step of a slider: R0, the equilibria, the curves and the text, with no formula derived and nothing compiled."""
+"""One step of a slider: R0, the equilibria, the curves and the text, with no formula derived and no new compiling."""
 
 import re
+from dataclasses import fields
 from functools import lru_cache
 
 from ambang.formats.epi.updating import text_with_values
 from ambang.formats.loading import parse
-from ambang.model.diagnostics import AmbangError
+from ambang.model.diagnostics import AmbangError, Diagnostic
 from ambang.model.model import Model
 from ambang.web.jobs.controls import initial_values
 from ambang.web.jobs.curves import runs_of
@@ -19,9 +20,18 @@ _BLANK = re.compile(r"0([.,])70710678(\d{4})1")
 """Values that no one would type, put in once to find where each number stands in the text."""
 
 
+class _Unscreened(Model):
+    """The search for slips is a fifth of a step's work, and its warnings are shown only when the slider rests."""
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return ()
+
+
 def slide(call: Call) -> Content:
     """`layout` is that of the chart on the page, which keeps its panels while the slider moves."""
-    model = with_changes(model_of(call), call)
+    typed = model_of(call)
+    model = with_changes(_Unscreened(**{each.name: getattr(typed, each.name) for each in fields(typed)}), call)
     reply = {**at_a_glance(glance(model)), "text": _text(call, model), "values": initial_values(model)}
     layout: list[list[list[str]]] = call.get("layout", [])
     if layout and (until := last_time(call, model)):

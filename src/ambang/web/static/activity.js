@@ -23,9 +23,9 @@ export class Activity {
     this.#show("busy", worded("span", "working"), bar, worded("button", "cancel", { type: "button", onclick }));
     this.lane.ask(fields, {
       part: ({ progress }) => (bar.value = progress),
-      result: (result) => {
+      result: (result, id) => {
         this.clear();
-        onResult(result);
+        onResult(result, id);
       },
       error: (error) => {
         this.fail(error);

@@ -6,8 +6,9 @@ import { addReadout } from "./readout.js";
 import { axis } from "./scales.js";
 import { say, worded } from "./words.js";
 
-const PIXELS_PER_INCH = 72;
-const LETTER = 6.6;
+/** A figure is this many inches wide in the report, and keeps its shape on the page within these pixels to an inch. */
+const [INCHES, LEAST, MOST] = [6.6, 68, 105];
+const [LETTER, NAME_ROOM] = [6.6, 80];
 
 const unpacked = (text) => new Float64Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 
@@ -24,18 +25,18 @@ export class Chart {
       const head = element("div", { class: "head" }, markup("span", {}, panel.yLabel), !sharedLegend && legend(panel));
       return element("div", {}, head, this.#plots[at].plot, !repeated && markup("div", { class: "across" }, panel.xLabel));
     });
-    const grid = element("div", { class: "panels", style: `--columns:${columns}` }, ...cells);
+    const grid = (this.grid = element("div", { class: "panels", style: `--columns:${columns}` }, ...cells));
     holder.className = "chart";
     holder.replaceChildren(...(sharedLegend ? [legend(this.panels[0])] : []), grid);
     this.draw();
-    const watch = new ResizeObserver(() => (grid.isConnected ? this.draw(true) : watch.disconnect()));
+    const watch = new ResizeObserver(() => (grid.isConnected ? requestAnimationFrame(() => this.draw(true)) : watch.disconnect()));
     watch.observe(grid);
   }
 
   /** The box that switches to a logarithmic scale, where that has a meaning. */
   logSwitch() {
     const suits = (panel) => !panel.logY && !barsOf(panel) && panel.layers.every(({ y }) => !y.some((v) => v < -1e-6));
-    if (!(this.canLog = this.panels.some(suits))) return null;
+    if (!this.panels.some(suits)) return null;
     for (const panel of this.panels) panel.mayLog = suits(panel);
     const onchange = ({ target }) => {
       this.settings.log = target.checked;
@@ -61,14 +62,15 @@ export class Chart {
     const width = this.#plots[0].plot.clientWidth;
     if (!width || (onlyIfResized && width === this.width)) return;
     this.width = width;
-    const axes = this.panels.map((panel, at) => upAxis(panel, this.logged.includes(at)));
-    const left = Math.max(...axes.map((each) => each.room));
+    const scale = Math.min(Math.max(this.grid.clientWidth / INCHES, LEAST), MOST);
+    const axes = this.panels.map((panel, at) => upAxis(panel, heightOf(panel, scale), this.logged.includes(at)));
+    const left = Math.min(width / 2, Math.max(...axes.map((each) => each.room)));
     this.panels.forEach((panel, at) => Object.assign(this.#plots[at], drawPanel(this.#plots[at].plot, panel, axes[at], left)));
   }
 }
 
 const barsOf = (panel) => panel.layers.find((layer) => layer.kind === "bars");
-const heightOf = (panel) => Math.max(110, PIXELS_PER_INCH * panel.height * (barsOf(panel) ? 1.2 : 1));
+const heightOf = (panel, scale) => Math.max(110, panel.height * (barsOf(panel) ? 90 : scale));
 const isSeries = (panel) => panel.layers.every((layer) => !["point", "bars"].includes(layer.kind));
 
 function withNumbers(panel) {
@@ -82,7 +84,7 @@ function withNumbers(panel) {
 
 function plotOf(panel, caption) {
   const described = { role: "group", "aria-label": `${caption} ${say("chartKeys")}`, tabindex: 0 };
-  return element("div", { class: "plot", style: `height:${heightOf(panel)}px`, ...described }, element("div"));
+  return element("div", { class: "plot", ...described }, element("div"));
 }
 
 function legend(panel) {
@@ -91,20 +93,21 @@ function legend(panel) {
   return element("div", { class: "legend" }, ...entries);
 }
 
-function upAxis(panel, log) {
+function upAxis(panel, height, log) {
   const bars = barsOf(panel);
   if (bars) {
     const longest = Math.max(...bars.names.map((name) => markup("span", {}, name).textContent.length));
-    return { share: (at) => 1 - (at + 0.6) / (bars.x.length + 0.2), ticks: [], room: Math.min(18 + 8 * longest, 150) };
+    return { share: (at) => 1 - (at + 0.6) / (bars.x.length + 0.2), ticks: [], height, room: 18 + 8 * longest };
   }
   const values = panel.layers.flatMap((layer) => [layer.y, layer.upper ?? []]);
-  const count = Math.max(2.5, heightOf(panel) / 50);
+  const count = Math.max(2.5, height / 45);
   const made = axis(values, { log: panel.logY || log, margin: 0.05, fromZero: isSeries(panel), count });
-  return { ...made, room: 12 + LETTER * Math.max(3, ...made.ticks.map(([, name]) => name.length)) };
+  return { ...made, height, room: 12 + LETTER * Math.max(3, ...made.ticks.map(([, name]) => name.length)) };
 }
 
 function drawPanel(plot, panel, up, left) {
-  const [width, height, bars] = [plot.clientWidth, heightOf(panel), barsOf(panel)];
+  const [width, height, bars] = [plot.clientWidth, up.height, barsOf(panel)];
+  plot.style.height = `${height}px`;
   const [right, top, bottom] = [width - 16, 6, height - 22];
   const across = axis([...panel.layers.map((layer) => layer.x), bars ? [0] : []], {
     log: panel.logX,
@@ -115,8 +118,8 @@ function drawPanel(plot, panel, up, left) {
   const frame = { left, right, top, bottom };
   frame.x = (value) => left + across.share(value) * (right - left);
   frame.y = (value) => Math.min(bottom - up.share(value) * (bottom - top), 1e4);
-  const window = { x: left - 6, y: 0, width: right - left + 12, height: bottom + 4 };
-  const inside = shape("svg", { ...window, viewBox: Object.values(window).join(" ") });
+  const clip = { x: left - 6, y: 0, width: right - left + 12, height: bottom + 4 };
+  const inside = shape("svg", { ...clip, viewBox: Object.values(clip).join(" ") });
   for (const layer of panel.layers) inside.append(...marksOf(layer, frame));
   const svg = shape("svg", { width, height, "aria-hidden": "true" }, ...rules(frame, across, up, bars), inside);
   $("div", plot).replaceChildren(svg, ...names(panel, frame));
@@ -146,7 +149,20 @@ function names(panel, frame) {
     const place = [frame.x(layer.x[0]), frame.y(layer.y[0])];
     if (!isDrawn(place) || taken.some(([x, y]) => Math.abs(x - place[0]) < 40 && Math.abs(y - place[1]) < 14)) return [];
     taken.push(place);
-    return [label(layer.name, place[0] > frame.right - 70 ? "before" : "after", place)];
+    return [label(layer.name, clearSide(panel, frame, place), place)];
   });
   return [...points, ...(barsOf(panel)?.names ?? []).map((name, at) => label(name, "beside", [frame.left, frame.y(at)]))];
+}
+
+/** The side of a point on which its name crosses less of the curves. */
+function clearSide(panel, frame, [x, y]) {
+  if (x > frame.right - NAME_ROOM || x < frame.left + NAME_ROOM) return x < frame.left + NAME_ROOM ? "after" : "before";
+  const counts = { before: 0, after: 0 };
+  for (const layer of panel.layers) {
+    layer.x.forEach((value, at) => {
+      const [across, up] = [frame.x(value) - x, y - frame.y(layer.y[at])];
+      if (Math.abs(across) < NAME_ROOM && up > 3 && up < 20) counts[across < 0 ? "before" : "after"] += 1;
+    });
+  }
+  return counts.before < counts.after ? "before" : "after";
 }

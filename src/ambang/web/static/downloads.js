@@ -4,7 +4,7 @@ import { Activity } from "./activity.js";
 import { box } from "./editor.js";
 import { $, element } from "./elements.js";
 import { saveFile } from "./files.js";
-import { state } from "./state.js";
+import { showing, state } from "./state.js";
 import { say, worded } from "./words.js";
 
 const REPORTS = { html: "HTML", pdf: "PDF", docx: "Word", tex: "LaTeX", md: "Markdown" };
@@ -14,14 +14,14 @@ const MODELS = { sbml: "SBML", latex: "LaTeX", python: "Python", matlab: "MATLAB
 export function saveButton(label, wanted) {
   const onclick = () => {
     const [fields, activity] = [wanted(), new Activity("download")];
-    const name = [state.name, fields.view, fields.what, fields.chart + 1].filter((part) => part && part !== "model");
+    const name = fields.what === "model" ? [state.name] : [state.name, fields.view ?? fields.what, fields.chart + 1];
     const close = () => activity.line.remove();
     $("#saving").append(activity.line);
     activity.run(
-      { text: box.value, until: state.until, ...fields },
+      { text: box.value, until: state.until, showing, ...fields },
       ({ suffix, content }) => {
         close();
-        saveFile((name.join("-") || "model") + suffix, Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)));
+        saveFile(name.filter(Boolean).join("-") + suffix, Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)));
       },
       (error) => (error ? activity.line.append(worded("button", "close", { onclick: close })) : close()),
     );

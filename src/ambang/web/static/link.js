@@ -54,7 +54,7 @@ export class Lane {
     return Boolean(this.#next || this.#current?.on);
   }
 
-  /** `on` may have `part`, `result` and `error`. */
+  /** `on` may have `part`, `result` and `error`. Each gets the content, and the job's number. */
   ask(fields, on) {
     if (!this.eager) this.forget();
     this.#next = { fields, on };
@@ -87,7 +87,7 @@ export class Lane {
     running.set(current.id, (reply) => {
       const kind = ["part", "result", "error"].find((each) => reply[each]);
       if (kind !== "part") this.#begin();
-      current.on?.[kind]?.(reply[kind]);
+      current.on?.[kind]?.(reply[kind], current.id);
     });
     send({ id: current.id, job: this.job, language, fields: this.#next.fields });
     this.#next = null;

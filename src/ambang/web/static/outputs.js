@@ -4,7 +4,7 @@ import { Activity } from "./activity.js";
 import { numberButtons } from "./downloads.js";
 import { $, element } from "./elements.js";
 import { showPiece } from "./pieces.js";
-import { onModel, state } from "./state.js";
+import { onModel, showing, state } from "./state.js";
 import { language, worded } from "./words.js";
 
 export class Output {
@@ -30,8 +30,8 @@ export class Output {
     const { text } = state;
     this.#asked = JSON.stringify([text, fields, language]);
     this.body.classList.add("stale");
-    const show = (result) => {
-      this.#text = text;
+    const show = (result, id) => {
+      [this.#text, showing[this.job]] = [text, id];
       showPiece(this.body, result.piece, this.job);
       const numbers = numberButtons(this.job, result.offers);
       const label = numbers.length > 0 && worded("span", "numbers");
@@ -40,7 +40,10 @@ export class Output {
     };
     this.activity.run({ text, ...fields }, show, (error) => {
       if (error?.offline) this.#asked = null;
-      if (error) this.body.replaceChildren();
+      else if (error) {
+        delete showing[this.job];
+        this.body.replaceChildren();
+      }
       this.#age();
     });
   }

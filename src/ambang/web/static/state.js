@@ -2,6 +2,9 @@
 
 export const state = { text: null, about: null, until: null, fresh: false, name: "model" };
 
+/** For each view, the number of the job that it shows. A download is of that result or of none. */
+export const showing = {};
+
 const listeners = [];
 
 export const onModel = (listener) => listeners.push(listener);

@@ -9,7 +9,7 @@ import { Lane } from "./link.js";
 import { recall, remember } from "./memory.js";
 import { ageAll, keepStructure, overlays, showPart, showScenarios, showState } from "./overview.js";
 import { enableControls, showControls, showValues } from "./sliders.js";
-import { announce, state } from "./state.js";
+import { announce, showing, state } from "./state.js";
 
 const TYPING_PAUSE = 300;
 const SLIDER_PAUSE = 450;
@@ -19,7 +19,7 @@ const reading = new Lane("overview");
 const sliding = new Lane("slide", { eager: true });
 const untilBox = $("#run [name=until]");
 const earlier = recall("earlier") ?? [];
-let [base, moved, shown, remarks, timer] = ["", {}, null, [], null];
+let [base, moved, lastMoved, shown, remarks, timer] = ["", {}, null, null, [], null];
 
 export function begin(text, name) {
   box.oninput = () => {
@@ -47,8 +47,9 @@ export function replace(text, name, notes = []) {
 /** Writes values into the text. */
 export function apply(values) {
   shelve();
+  lastMoved = null;
   Object.assign(moved, values);
-  read();
+  postpone(read, 0);
 }
 
 /** Analyses the text, with any changed values written in. */
@@ -57,6 +58,7 @@ export function read({ keepTime = false } = {}) {
   if (!base.trim()) return emptied();
   const steady = Object.keys(moved).length > 0;
   const until = untilBox.value.trim() || (keepTime ? shown?.until : null);
+  sliding.forget();
   if (!keepTime) ageAll();
   showState("working");
   reading.ask(
@@ -67,13 +69,14 @@ export function read({ keepTime = false } = {}) {
         if (part.notes) setNotes([...part.notes, ...remarks]);
         showPart(part);
       },
-      result: (result) => {
+      result: (result, id) => {
+        showing.overview = id;
         shown = { until: result.until, layout: result.layout, overlays: overlays() };
         showPart(result);
         showState("ready");
         announce({ until: untilBox.value.trim() || null, span: result.until, infected: result.infected ?? [] });
       },
-      error: (error) => failed(error, steady),
+      error: failed,
     },
   );
 }
@@ -100,7 +103,7 @@ function keepEarlier() {
 }
 
 function edited(pause) {
-  [base, moved, shown] = [box.value, {}, null];
+  [base, moved, lastMoved, shown] = [box.value, {}, null, null];
   remember("text", base);
   sliding.forget();
   postpone(read, pause);
@@ -116,9 +119,10 @@ function postpone(then, pause) {
 }
 
 function change(name, value) {
-  if (!Object.keys(moved).length && change.last !== name) shelve();
-  change.last = name;
+  if (name !== lastMoved) shelve();
+  lastMoved = name;
   moved[name] = value;
+  remarks = remarks.filter((note) => !note.grave);
   const rest = () => (sliding.busy ? (timer = setTimeout(rest, 50)) : read({ keepTime: true }));
   postpone(rest, typeof value === "string" ? 0 : SLIDER_PAUSE);
   keepStructure();
@@ -143,7 +147,7 @@ function accept(about, steady) {
   announce({ text: base, about, fresh: true, span: null });
 }
 
-function failed(error, steady) {
+function failed(error) {
   if (error.offline) return showState("stale");
   const refusedValue = Object.keys(moved).length > 0;
   moved = {};
@@ -155,11 +159,12 @@ function failed(error, steady) {
     return read({ keepTime: true });
   }
   setNotes([{ ...error, grave: true }, ...remarks]);
-  enableControls(state.fresh || steady);
+  enableControls(state.fresh);
   showState("stale");
 }
 
 function emptied() {
+  document.title = "Ambang";
   setNotes(remarks);
   showControls([], change);
   showState("empty");
