@@ -35,6 +35,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_error(error: Diagnostic, as_json: bool) -> None:
+    error = error.reworded()  # It may come from another process, such as a cluster's worker.
     try:
         if as_json:
             print_json(envelope((), error=error.to_dict()))
