@@ -114,6 +114,7 @@ def test_the_text_follows_in_the_users_own_notation(typed, values, written):
 def test_a_model_without_values_has_formulas_and_says_why_it_has_no_curves():
     shown = do("overview", text="S' = mu - beta*S*I - mu*S\nI' = beta*S*I - (gamma + mu)*I")
     assert "<mfrac>" in shown["pieces"]["formula"]["html"]
+    assert "The endemic equilibrium" in shown["pieces"]["equilibria"]["html"]
     assert "has no value" in shown["pieces"]["curves"]["html"]
     assert [control["value"] for control in shown["controls"]] == [None, None, None, 0, 0]
 

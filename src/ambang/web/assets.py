@@ -22,7 +22,7 @@ _GLYPHS = ((0x20, 0x17F), (0x2C6, 0x30C), (0x391, 0x3F5), (0x2010, 0x2064), (0x2
 
 def assets() -> Mapping[str, Callable[[], bytes]]:
     own = {file.name: file.read_bytes for file in files("ambang.web").joinpath("static").iterdir()}
-    made = {
+    made: dict[str, Callable[[], bytes]] = {
         "document.css": files("ambang.report").joinpath("document.css").read_bytes,
         "font.css": _font,
         "start.json": _start,

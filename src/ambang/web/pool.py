@@ -2,6 +2,7 @@
 
 import asyncio
 import multiprocessing
+import pickle
 import sys
 import threading
 import time
@@ -25,6 +26,7 @@ LIFETIME = 400
 """Jobs, other than sliders', after which a worker is replaced, and with it whatever its libraries have cached."""
 IDLE = 60.0
 """Seconds after which a worker beyond the `FEWEST` is let go."""
+_PIPE_ROOM = 4000
 
 Deliver = Callable[[Reply], Awaitable[None]]
 
@@ -43,7 +45,11 @@ class Worker:
         threading.Thread(target=self._listen, args=(asyncio.get_running_loop(),), daemon=True).start()
 
     async def send(self, order: Order) -> None:
-        await asyncio.to_thread(self._pipe.send, order)
+        """A long order takes a thread, since it may not fit in the pipe."""
+        if len(content := pickle.dumps(order)) < _PIPE_ROOM:
+            self._pipe.send_bytes(content)
+        else:
+            await asyncio.to_thread(self._pipe.send_bytes, content)
 
     async def receive(self) -> Reply | None:
         if isinstance(message := await self._inbox.get(), EOFError):

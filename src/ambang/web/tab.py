@@ -43,8 +43,8 @@ class Tab:
                 order = Order(number, job, code, fields, self._shown(fields.get("showing")))
                 self._running[number] = asyncio.create_task(self._do(order))
             case _:
-                number = message.get("id")
-                await self._deliver(Reply.failure(number if isinstance(number, int) else 0, bad_request()))
+                given = message.get("id")
+                await self._deliver(Reply.failure(given if isinstance(given, int) else 0, bad_request()))
 
     def _shown(self, showing: object) -> dict[str, bytes]:
         """The kept results that the page names by number, so that it never gets one that it did not show."""

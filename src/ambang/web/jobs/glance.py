@@ -31,17 +31,17 @@ def glance(model: Model) -> Analysis:
 
 def _steady(system: System) -> Analysis:
     searches = disease_free_states(system), endemic_states(system)
-    found = Reproduction(_checked(basic_generation(system, searches[0])))
-    r0 = 1.0 if found.threshold == "marginal" else found.numbers and to_float(found.numbers.r0)
+    generation = _checked(basic_generation(system, searches[0]))
+    threshold = Reproduction(generation).threshold
     infected, states = system.infected, [state for search in searches for state in search.states]
     states.sort(key=lambda state: [to_float(state[name]) for name in (*infected[::-1], *state)])
     states.sort(key=lambda state: sum(sign(state[name]) for name in infected))
     return Analysis(
         system.model,
         infected,
-        r0=Quantity(r0),
+        r0=Quantity(1.0 if threshold == "marginal" else to_float(generation.r0)),
         r0_name=r0_name(system.model),
-        threshold=found.threshold,
+        threshold=threshold,
         equilibria=tuple(_equilibrium(system, state) for state in states),
         complete=not system.continuum and not any(search.gap for search in searches),
     )

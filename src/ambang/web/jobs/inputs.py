@@ -56,7 +56,7 @@ def uploaded(call: Call) -> bytes:
 
 def model_of(call: Call) -> Model:
     """The model in the editor."""
-    return _parsed(call.get("text", ""), current_language())
+    return parsed(call.get("text", ""), current_language())
 
 
 def with_changes(model: Model, call: Call) -> Model:
@@ -103,10 +103,10 @@ def last_time(call: Call, model: Model) -> float | None:
 
 # Messages are worded when they are made, so the language is a part of each key.
 @lru_cache(maxsize=32)
-def _parsed(text: str, _language: str) -> Model:
+def parsed(text: str, _language: str) -> Model:
     return parse(text)
 
 
 @lru_cache(maxsize=4)
 def _analysed(text: str, language: str) -> Analysis:
-    return analyze(_parsed(text, language))
+    return analyze(parsed(text, language))

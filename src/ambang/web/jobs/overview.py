@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from ambang.analysis.results import Analysis
 from ambang.formats.epi.updating import text_with_values
-from ambang.formats.loading import parse
 from ambang.formats.sbml.screening import is_xml
 from ambang.model.diagnostics import AmbangError
 from ambang.model.model import Model
-from ambang.model.translation import _
+from ambang.model.translation import _, current_language
 from ambang.report.abbreviations import with_abbreviations
 from ambang.report.document import Block, Equations, Figure, Paragraph, Section, Table, Warnings, walk
 from ambang.report.exchange import export
@@ -27,18 +26,20 @@ from ambang.report.wording import duration, reproduction_number
 from ambang.solver.simulation import Simulation, simulate
 from ambang.web.jobs.controls import controls
 from ambang.web.jobs.curves import OWN, POINTS, chart_of, runs_of
-from ambang.web.jobs.inputs import Kept, analysis_of, last_time, model_of, with_changes
+from ambang.web.jobs.inputs import Kept, analysis_of, last_time, model_of, parsed, with_changes
 from ambang.web.messages import Call, Content, marked
 from ambang.web.pieces import Pieces, inline
 
 
 def overview(call: Call) -> Content:
     source, pieces = _text(call), Pieces()
-    model = parse(source) if source != call.get("text", "") else model_of(call)
+    model = parsed(source, current_language())
     call.tell({"text": source, **_about(model), "pieces": {"equations": pieces.of(_equations(model), captions=False)}})
     analysis = analysis_of(source)
     subject = Subject(analysis, full=False)
     shown = {"formula": _formula(subject), "summary": _inside(summary(subject)), "control": _inside(control(subject))}
+    if not any(point.state for point in analysis.equilibria):
+        shown["equilibria"] = _inside(equilibria(subject))  # formulas, in place of the table of numbers
     # An abbreviation is explained once, where the page first shows it.
     parts = with_abbreviations((Section((), tuple(blocks)) for blocks in shown.values()), subject)
     printed = {
@@ -47,7 +48,7 @@ def overview(call: Call) -> Content:
     }
     printed["flows"] = pieces.of(_flows(model), captions=False)
     found = at_a_glance(analysis)
-    call.tell({**found, "pieces": printed | found["pieces"], "notes": [*map(marked, analysis.warnings)]})
+    call.tell({**found, "pieces": found["pieces"] | printed, "notes": [*map(marked, analysis.warnings)]})
     call.keep = Kept(pieces.charts, analysis.to_dict())
     try:
         return _curves(call, analysis, pieces)

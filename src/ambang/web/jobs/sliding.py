@@ -5,13 +5,13 @@ from dataclasses import fields
 from functools import lru_cache
 
 from ambang.formats.epi.updating import text_with_values
-from ambang.formats.loading import parse
 from ambang.model.diagnostics import AmbangError, Diagnostic
 from ambang.model.model import Model
+from ambang.model.translation import current_language
 from ambang.web.jobs.controls import initial_values
 from ambang.web.jobs.curves import runs_of
 from ambang.web.jobs.glance import glance
-from ambang.web.jobs.inputs import last_time, model_of, with_changes
+from ambang.web.jobs.inputs import last_time, model_of, parsed, with_changes
 from ambang.web.jobs.overview import at_a_glance
 from ambang.web.messages import Call, Content
 from ambang.web.pieces import packed
@@ -47,17 +47,17 @@ def _text(call: Call, model: Model) -> str:
     """Only for the eye. The text that is kept is written, and read back as a check, when the slider rests."""
     values: dict[str, float | str] = call.get("values", {})
     numbers = [value for value in values.values() if not isinstance(value, str)]
-    form = _form(model.text, tuple(values)) if len(numbers) == len(values) else None
+    form = _form(model.text, tuple(values), current_language()) if len(numbers) == len(values) else None
     if form is None:
         return text_with_values(model)
     return _BLANK.sub(lambda blank: f"{numbers[int(blank[2])]:.12g}".replace(".", blank[1]), form)
 
 
 @lru_cache(maxsize=32)
-def _form(text: str, names: tuple[str, ...]) -> str | None:
+def _form(text: str, names: tuple[str, ...], language: str) -> str | None:
     blanks = {name: float(f"0.70710678{at:04}1") for at, name in enumerate(names)}
     try:
-        form = text_with_values(parse(text).with_values(blanks))
+        form = text_with_values(parsed(text, language).with_values(blanks))
     except AmbangError:
         return None
     return form if len(_BLANK.findall(form)) == len(names) and not _BLANK.search(text) else None

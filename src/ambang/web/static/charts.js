@@ -23,13 +23,21 @@ export class Chart {
       const repeated = columns === 1 && panels[at + 1]?.xLabel === panel.xLabel;
       addReadout(this.#plots[at].plot, panel, () => this.#plots[at]);
       const head = element("div", { class: "head" }, markup("span", {}, panel.yLabel), !sharedLegend && legend(panel));
-      return element("div", {}, head, this.#plots[at].plot, !repeated && markup("div", { class: "across" }, panel.xLabel));
+      return element(
+        "div",
+        {},
+        head,
+        this.#plots[at].plot,
+        !repeated && markup("div", { class: "across" }, panel.xLabel),
+      );
     });
     const grid = (this.grid = element("div", { class: "panels", style: `--columns:${columns}` }, ...cells));
     holder.className = "chart";
     holder.replaceChildren(...(sharedLegend ? [legend(this.panels[0])] : []), grid);
     this.draw();
-    const watch = new ResizeObserver(() => (grid.isConnected ? requestAnimationFrame(() => this.draw(true)) : watch.disconnect()));
+    const watch = new ResizeObserver(() =>
+      grid.isConnected ? requestAnimationFrame(() => this.draw(true)) : watch.disconnect(),
+    );
     watch.observe(grid);
   }
 
@@ -65,7 +73,9 @@ export class Chart {
     const scale = Math.min(Math.max(this.grid.clientWidth / INCHES, LEAST), MOST);
     const axes = this.panels.map((panel, at) => upAxis(panel, heightOf(panel, scale), this.logged.includes(at)));
     const left = Math.min(width / 2, Math.max(...axes.map((each) => each.room)));
-    this.panels.forEach((panel, at) => Object.assign(this.#plots[at], drawPanel(this.#plots[at].plot, panel, axes[at], left)));
+    this.panels.forEach((panel, at) =>
+      Object.assign(this.#plots[at], drawPanel(this.#plots[at].plot, panel, axes[at], left)),
+    );
   }
 }
 
@@ -120,7 +130,9 @@ function drawPanel(plot, panel, up, left) {
   frame.y = (value) => Math.min(bottom - up.share(value) * (bottom - top), 1e4);
   const clip = { x: left - 6, y: 0, width: right - left + 12, height: bottom + 4 };
   const inside = shape("svg", { ...clip, viewBox: Object.values(clip).join(" ") });
-  for (const layer of panel.layers) inside.append(...marksOf(layer, frame));
+  for (const layer of new Set([bars, ...panel.layers].filter(Boolean))) {
+    inside.append(...marksOf(layer, frame));
+  }
   const svg = shape("svg", { width, height, "aria-hidden": "true" }, ...rules(frame, across, up, bars), inside);
   $("div", plot).replaceChildren(svg, ...names(panel, frame));
   return { frame, svg };
@@ -145,13 +157,19 @@ function rules({ x, y, left, right, top, bottom }, across, up, bars) {
 function names(panel, frame) {
   const label = (html, side, [x, y]) => markup("span", { class: `tag ${side}`, style: `left:${x}px;top:${y}px` }, html);
   const taken = [];
-  const points = panel.layers.filter((layer) => layer.name).flatMap((layer) => {
-    const place = [frame.x(layer.x[0]), frame.y(layer.y[0])];
-    if (!isDrawn(place) || taken.some(([x, y]) => Math.abs(x - place[0]) < 40 && Math.abs(y - place[1]) < 14)) return [];
-    taken.push(place);
-    return [label(layer.name, clearSide(panel, frame, place), place)];
-  });
-  return [...points, ...(barsOf(panel)?.names ?? []).map((name, at) => label(name, "beside", [frame.left, frame.y(at)]))];
+  const points = panel.layers
+    .filter((layer) => layer.name)
+    .flatMap((layer) => {
+      const place = [frame.x(layer.x[0]), frame.y(layer.y[0])];
+      if (!isDrawn(place) || taken.some(([x, y]) => Math.abs(x - place[0]) < 40 && Math.abs(y - place[1]) < 14))
+        return [];
+      taken.push(place);
+      return [label(layer.name, clearSide(panel, frame, place), place)];
+    });
+  return [
+    ...points,
+    ...(barsOf(panel)?.names ?? []).map((name, at) => label(name, "beside", [frame.left, frame.y(at)])),
+  ];
 }
 
 /** The side of a point on which its name crosses less of the curves. */

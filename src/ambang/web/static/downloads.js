@@ -21,7 +21,10 @@ export function saveButton(label, wanted) {
       { text: box.value, until: state.until, showing, ...fields },
       ({ suffix, content }) => {
         close();
-        saveFile(name.filter(Boolean).join("-") + suffix, Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)));
+        saveFile(
+          name.filter(Boolean).join("-") + suffix,
+          Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)),
+        );
       },
       (error) => (error ? activity.line.append(worded("button", "close", { onclick: close })) : close()),
     );

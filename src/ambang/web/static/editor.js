@@ -16,14 +16,22 @@ export function setText(text) {
 /** Each note has `message`, and may have `hint`, `code`, `line`, `column`, `width` and `grave`. */
 export function setNotes(list) {
   notes = list;
-  box.setAttribute("aria-invalid", list.some((note) => note.grave && note.line));
+  box.setAttribute(
+    "aria-invalid",
+    list.some((note) => note.grave && note.line),
+  );
   $("#notes").replaceChildren(...list.map(listed));
   paint();
 }
 
 export function paint() {
   const lines = box.value.split("\n");
-  const rows = lines.slice(0, MOST_MARKED).map((line, at) => painted(line, notes.find((note) => note.line === at + 1)));
+  const rows = lines.slice(0, MOST_MARKED).map((line, at) =>
+    painted(
+      line,
+      notes.find((note) => note.line === at + 1),
+    ),
+  );
   if (lines.length > MOST_MARKED) rows.push(element("p", {}, lines.slice(MOST_MARKED).join("\n"), "\n"));
   $("#lines").replaceChildren(...rows);
 }

@@ -93,7 +93,10 @@ function showUnknowns({ controls, compartments }) {
   const wanted = controls.map((control) => {
     const row = rows.get(control.name) ?? unknownRow(control);
     const [tick, ...ends] = all("input", row);
-    [["from", control.least], ["to", control.most]].forEach(([word, value], at) => {
+    [
+      ["from", control.least],
+      ["to", control.most],
+    ].forEach(([word, value], at) => {
       if (!tick.checked) ends[at].defaultValue = typable(value);
       ends[at].setAttribute("aria-label", `${control.name}: ${say(word)}`);
     });
@@ -111,7 +114,10 @@ function unknownRow({ name, label }) {
 
 function request() {
   const ticked = all("#unknowns > div").filter((row) => $(":checked", row));
-  const ends = (row) => all("input", row).slice(1).map((box) => box.value);
+  const ends = (row) =>
+    all("input", row)
+      .slice(1)
+      .map((box) => box.value);
   return {
     ...table,
     ...fieldsOf(options),

@@ -40,7 +40,11 @@ export function swatch({ kind, style, mark, hollow }) {
 
 export function arrowhead([x, y], [fromX, fromY], fill, size = 1) {
   const turn = (Math.atan2(y - fromY, x - fromX) * 180) / Math.PI;
-  return shape("path", { d: "M0 0L-9 3.3V-3.3Z", fill, transform: `translate(${x} ${y})rotate(${turn})scale(${size})` });
+  return shape("path", {
+    d: "M0 0L-9 3.3V-3.3Z",
+    fill,
+    transform: `translate(${x} ${y})rotate(${turn})scale(${size})`,
+  });
 }
 
 export const isDrawn = (place) => place.every(Number.isFinite);
@@ -61,7 +65,8 @@ function line(d, style) {
   return shape("path", { d, class: "curve", ...look });
 }
 
-const level = (x1, x2, y) => shape("line", { x1, x2, y1: y || 0, y2: y || 0, stroke: FAINT, "stroke-dasharray": "5 3" });
+const level = (x1, x2, y) =>
+  shape("line", { x1, x2, y1: y || 0, y2: y || 0, stroke: FAINT, "stroke-dasharray": "5 3" });
 
 const dot = ([cx, cy], hollow, large) =>
   shape("circle", { cx, cy, r: large ? 2.8 : 1.5, stroke: INK, fill: hollow ? "#fff" : INK });
@@ -69,7 +74,9 @@ const dot = ([cx, cy], hollow, large) =>
 function point([cx, cy], mark) {
   if (mark === "start") return [shape("rect", { x: cx - 3, y: cy - 3, width: 6, height: 6, fill: INK })];
   const ring = shape("circle", { cx, cy, r: 4.5, stroke: INK, fill: mark === "stable" ? INK : "#fff" });
-  return mark === "marginal" ? [ring, shape("path", { d: `M${cx} ${cy - 4.5}a4.5 4.5 0 0 0 0 9z`, fill: INK })] : [ring];
+  return mark === "marginal"
+    ? [ring, shape("path", { d: `M${cx} ${cy - 4.5}a4.5 4.5 0 0 0 0 9z`, fill: INK })]
+    : [ring];
 }
 
 function bar([end, y], frame) {

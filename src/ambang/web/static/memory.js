@@ -4,7 +4,11 @@ const stores = () => [sessionStorage, localStorage];
 
 export function recall(key) {
   try {
-    return JSON.parse(stores().map((store) => store.getItem(key)).find((value) => value !== null) ?? null);
+    return JSON.parse(
+      stores()
+        .map((store) => store.getItem(key))
+        .find((value) => value !== null) ?? null,
+    );
   } catch {
     return null; // The browser has been told to store nothing.
   }

@@ -43,7 +43,13 @@ export function keepStructure() {
 }
 
 export function showScenarios(names) {
-  if (names.join("\n") === all("#overlays input").map((box) => box.value).join("\n")) return;
+  if (
+    names.join("\n") ===
+    all("#overlays input")
+      .map((box) => box.value)
+      .join("\n")
+  )
+    return;
   const chosen = overlays();
   const tick = (name) => element("input", { type: "checkbox", value: name, checked: chosen.includes(name) });
   const boxes = names.map((name) => element("label", { class: "tick" }, tick(name), name));

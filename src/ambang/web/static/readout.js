@@ -6,8 +6,10 @@ import { dateOf } from "./scales.js";
 import { readable } from "./words.js";
 
 const KEY_STEPS = 50;
+const GAP = 12;
+const SAME_PLACE = 0.01;
 
-/** `current()` gives the panel's `layers`, `frame` and `svg` as they are now drawn. */
+/** `current()` gives the panel's `frame` and `svg` as they are now drawn. */
 export function addReadout(plot, panel, current) {
   const tip = element("div", { class: "readout", role: "status", hidden: true });
   const cursor = shape("g", { class: "cursor" });
@@ -20,14 +22,13 @@ export function addReadout(plot, panel, current) {
     if (!found.length) return hide();
     const { frame, svg } = current();
     const [x, y] = found[0].place;
-    const rings = found.map(({ layer, place: [cx, cy] }) => shape("circle", { cx, cy, r: 3.5, fill: colourOf(layer.style) }));
-    cursor.replaceChildren(shape("line", { x1: x, x2: x, y1: frame.top, y2: frame.bottom }), ...rings);
+    const ring = ({ layer, place: [cx, cy] }) => shape("circle", { cx, cy, r: 3.5, fill: colourOf(layer.style) });
+    cursor.replaceChildren(shape("line", { x1: x, x2: x, y1: frame.top, y2: frame.bottom }), ...found.map(ring));
     svg.append(cursor);
     tip.replaceChildren(...rowsOf(panel, found));
     tip.hidden = false;
-    const left = x + 12 + tip.offsetWidth > plot.clientWidth ? x - 12 - tip.offsetWidth : x + 12;
-    tip.style.left = `${Math.max(0, left)}px`;
-    tip.style.top = `${found.length > 1 ? frame.top : Math.max(0, Math.min(y, frame.bottom - tip.offsetHeight))}px`;
+    const [left, top] = placeFor(tip, plot, x, found.length > 1 ? frame.top : y);
+    Object.assign(tip.style, { left: `${left}px`, top: `${top}px` });
   };
   plot.onpointermove = plot.onpointerdown = ({ clientX, clientY }) => {
     const { left, top } = plot.getBoundingClientRect();
@@ -38,7 +39,8 @@ export function addReadout(plot, panel, current) {
   plot.onkeydown = (event) => {
     if (event.key === "Escape") hide();
     const move = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
-    const layer = readableLayers(panel).find((each) => each.style !== null && each.x.length > 2) ?? readableLayers(panel)[0];
+    const layers = readableLayers(panel);
+    const layer = layers.find((each) => each.style !== null && each.x.length > 2) ?? layers[0];
     if (!move || !layer) return;
     event.preventDefault();
     const steps = Math.min(KEY_STEPS, layer.x.length - 1);
@@ -49,9 +51,18 @@ export function addReadout(plot, panel, current) {
   plot.append(tip);
 }
 
-/** Not the unlabelled grey guides, unless they are trajectories. */
-const readableLayers = (panel) =>
-  panel.layers.filter((layer) => layer.x.length && (layer.style !== null || layer.arrows));
+/** Beside the cursor, or under the plot where it would hide half of it. */
+function placeFor({ offsetWidth: width, offsetHeight: height }, plot, x, y) {
+  const room = plot.clientWidth;
+  if (width > room / 2 - GAP) return [Math.max(0, Math.min(x - width / 2, room - width)), plot.clientHeight];
+  return [x + GAP + width > room ? x - GAP - width : x + GAP, Math.max(0, Math.min(y, plot.clientHeight - height))];
+}
+
+/** Not grey guides, unless they are trajectories, and not the whiskers of bars. */
+function readableLayers({ layers }) {
+  const bars = layers.filter((layer) => layer.kind === "bars");
+  return bars.length ? bars : layers.filter((layer) => layer.x.length && (layer.style !== null || layer.arrows));
+}
 
 const placed = (layer, at, frame) => ({ layer, at, place: [frame.x(layer.x[at]), frame.y(layer.y[at])] });
 
@@ -61,7 +72,7 @@ function near(panel, frame, [x, y]) {
   const together = layers.every(
     (layer) => ["curve", "dots", "band"].includes(layer.kind) && layer.x.every((v, at) => !at || v >= layer.x[at - 1]),
   );
-  const distance = ({ place }) => (together ? Math.abs(place[0] - x) : Math.hypot(place[0] - x, place[1] - y));
+  const distance = ({ layer, place }) => Math.hypot(layer.names ? 0 : place[0] - x, together ? 0 : place[1] - y);
   const nearest = (list) => list.reduce((best, each) => (distance(each) < distance(best) ? each : best));
   const found = layers
     .map((layer) => [...layer.x].map((_value, at) => placed(layer, at, frame)).filter(({ place }) => isDrawn(place)))
@@ -69,10 +80,8 @@ function near(panel, frame, [x, y]) {
     .map(nearest);
   if (!found.length) return [];
   if (!together) return [found.find((each) => each.layer.kind === "point" && distance(each) < 10) ?? nearest(found)];
-  const lead = nearest(found.some((each) => each.layer.kind === "dots") ? found.filter((each) => each.layer.kind === "dots") : found);
-  return layers
-    .map((layer) => placed(layer, layer.x.findIndex((value) => value === lead.layer.x[lead.at]), frame))
-    .filter(({ place }) => isDrawn(place));
+  const [closest] = nearest(found).place;
+  return found.filter(({ place }) => Math.abs(place[0] - closest) < SAME_PLACE);
 }
 
 function rowsOf(panel, found) {

@@ -9,7 +9,12 @@ const MARGIN = 0.6;
 export function drawSketch(holder, { bounds: [low, high], boxes, captions, arrows }) {
   const [left, top] = low.map((each) => each - MARGIN);
   const [width, height] = high.map((each, side) => each - low[side] + 2 * MARGIN);
-  const svg = shape("svg", { viewBox: `${left} ${top} ${width} ${height}` }, ...boxes.map(box), ...arrows.flatMap(arrow));
+  const svg = shape(
+    "svg",
+    { viewBox: `${left} ${top} ${width} ${height}` },
+    ...boxes.map(box),
+    ...arrows.flatMap(arrow),
+  );
   const labels = [...boxes, ...captions].map(({ html, centre: [x, y], style }) => {
     const place = `left:${(100 * (x - left)) / width}%;top:${(100 * (y - top)) / height}%`;
     return markup("span", { style: place, class: style == null ? null : "name" }, html);

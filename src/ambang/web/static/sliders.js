@@ -36,7 +36,12 @@ function makeRow({ name, label }, onChange) {
     slider.removeAttribute("aria-valuetext");
     onChange(name, slider.valueAsNumber);
   };
-  field.onchange = () => field.value.trim() && onChange(name, field.value);
+  field.oninput = () => (field.dataset.typing = "yes");
+  field.onblur = () => delete field.dataset.typing;
+  field.onchange = () => {
+    delete field.dataset.typing;
+    onChange(name, field.value);
+  };
   const about = element("span", { class: "about" });
   const line = element("div", {}, markup("span", { class: "name" }, label), about, slider, field);
   return { line, slider, field, about };
@@ -51,7 +56,6 @@ function update({ line, slider, field, about }, control, steady) {
   slider.value = value ?? least;
   slider.setAttribute("aria-valuetext", typable(value));
   field.setAttribute("aria-label", say("valueOf", { name }));
-  if (document.activeElement !== field || field.value === field.dataset.shown) field.value = typable(value);
-  field.dataset.shown = typable(value);
+  if (!field.dataset.typing) field.value = typable(value);
   line.title = about.textContent = control.about;
 }

@@ -52,7 +52,10 @@ function onSubmit(form, run) {
 }
 
 function fillForms({ controls, scenarios, strategic }) {
-  offer(varying.elements.parameter, controls.map(({ name }) => name).filter((name) => !name.endsWith("(0)")));
+  offer(
+    varying.elements.parameter,
+    controls.map(({ name }) => name).filter((name) => !name.endsWith("(0)")),
+  );
   offer(comparing.elements.baseline, scenarios);
   for (const form of [comparing, optimising]) form.elements.until.placeholder = typable(state.span);
   const cost = [...(state.infected ?? []).slice(0, 3), ...strategic.map((name) => `10*${name}^2`)];

@@ -26,7 +26,12 @@ export function preferredLanguage(remembered) {
 }
 
 /** For a box whose content the model's reader will read. A comma there could be taken for thousands. */
-export const typable = (value) => (value == null ? "" : String(Number(value.toPrecision(12))));
+export function typable(value) {
+  if (value == null) return "";
+  const rounded = Number(value.toPrecision(Math.abs(value) >= 1e6 && Math.abs(value) < 1e10 ? 10 : 6));
+  const size = Math.abs(rounded);
+  return size && (size < 1e-3 || size >= 1e10) ? rounded.toExponential().replace("+", "") : String(rounded);
+}
 
 export function readable(value, digits = 5) {
   const rounded = Number(value.toPrecision(digits));

@@ -32,6 +32,7 @@ export function begin(text, name) {
   $("#state button").onclick = () => {
     clearTimeout(timer);
     reading.cancel();
+    sliding.cancel();
     showState("stale");
   };
   $("#undo").onclick = () => load(...earlier.pop());
@@ -87,7 +88,7 @@ function load(text, name, notes = []) {
   keepEarlier();
   setText(text);
   setNotes(notes);
-  $("#editor").scrollTop = 0;
+  $("#editor").scrollTo(0, 0);
   edited(0);
 }
 
@@ -98,7 +99,10 @@ function shelve() {
 
 function keepEarlier() {
   earlier.splice(0, earlier.length - MOST_EARLIER);
-  remember("earlier", earlier.filter(([text]) => text.length < 50_000));
+  remember(
+    "earlier",
+    earlier.filter(([text]) => text.length < 50_000),
+  );
   $("#undo").disabled = !earlier.length;
 }
 
@@ -140,7 +144,7 @@ function accept(about, steady) {
   document.title = about.title ? `${about.title} – Ambang` : "Ambang";
   remember("text", base);
   setText(base);
-  setNotes(remarks);
+  if (!steady) setNotes(remarks);
   showControls(about.controls, change, steady);
   enableControls(true);
   showScenarios(about.scenarios);
@@ -155,7 +159,6 @@ function failed(error) {
   if (refusedValue && base === state.text) {
     // The text is as good as it was, so its results come back, with the reason that the value was not taken.
     remarks = [{ ...error, line: null, grave: true }];
-    document.activeElement?.blur();
     return read({ keepTime: true });
   }
   setNotes([{ ...error, grave: true }, ...remarks]);
