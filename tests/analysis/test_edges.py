@@ -194,3 +194,20 @@ def test_vaccination_that_empties_a_closed_population_is_pointed_out(target, r0,
 def test_a_level_at_which_a_rate_underflows_does_not_stall_the_search():
     found = analyze("S -> I: S*I\nI ->: I\nS ->: exp(-a)*S\n-> S: 1\na = 1\ncontrol: a")
     assert (found.critical["a"].value, found.critical["a"].suffices) == (None, "none")
+
+
+def test_leaky_vaccination_during_an_outbreak_gives_r0_at_the_start():
+    found = analyze("S -> I: 0.4*S*I\nV -> I: 0.04*V*I\nS -> V: 0.005*S\nI -> R: 0.1*I\nS(0) = 0.999; I(0) = 0.001")
+    assert found.r0.value == 4
+    assert "r0-at-start" in codes(found)
+
+
+def test_a_critical_share_above_one_is_pointed_out():
+    text = "dS/dt = m*(1 - p) + R - 9*S*I - S\ndI/dt = 9*S*I - 2*I\ndR/dt = m*p + I - 2*R\ncontrol: p\nm = 1; p = 0.5"
+    assert "level-above-one" in codes(analyze(text))
+    assert analyze(text + " in [0, 1]").critical["p"].suffices == "none"
+
+
+def test_claims_about_equilibria_are_not_judged_without_an_infection():
+    model = ambang.parse("dx/dt = 1 - x\nclaim: endemic does not exist\nclaim: disease-free x = 1")
+    assert [claim["verdict"] for claim in ambang.check(model).to_dict()["claims"]] == ["undecided"] * 2

@@ -39,7 +39,7 @@ def test_ross_macdonald_without_susceptible_equations():
     assert found.r0.value == pytest.approx(sqrt(6))
     assert [point.state for point in endemic(found)] == [pytest.approx({"x": 5 / 7, "y": 5 / 12})]
     assert (found.critical["m"].value, found.critical["m"].suffices) == (pytest.approx(1 / 3), "below")
-    assert "infected-chosen" in codes(found)
+    assert not found.warnings
 
 
 def test_relapse_makes_the_recovered_infected():
@@ -320,3 +320,93 @@ def test_eradication_is_found_when_rates_are_not_rational():
     text = "dS/dt = 16 - 0.1*S - 0.01*S*I\ndI/dt = 0.01*S*I - 0.42*I - r*I/(1 + 2*I){}\nr = 2\ncontrol: r"
     exact, searched = analyze(text.format("")), analyze(text.format(" - 1e-20*sin(I)"))
     assert searched.eradication["r"].value == pytest.approx(exact.eradication["r"].value, rel=1e-8)
+
+
+def test_a_model_with_an_equation_for_the_total_in_place_of_the_susceptible():
+    found = analyze("""
+        dI/dt = beta*(N - I)*I/N - (g + mu + alpha)*I
+        dN/dt = Lambda - mu*N - alpha*I
+        Lambda = 10; beta = 0.5; mu = 0.01; g = 0.1; alpha = 0.05""")
+    assert_formula(found.r0.formula, "beta/(g + mu + alpha)")
+    assert [point.state["I"] / point.state["N"] for point in endemic(found)] == pytest.approx([1 - 0.16 / 0.5])
+
+
+def test_spillover_from_rodents_through_water():
+    found = analyze("""
+        dS/dt = 1 - S*(a*Y + c*B/(1 + B)) - S
+        dI/dt = S*(a*Y + c*B/(1 + B)) - 2*I
+        dX/dt = L - b*X*Y - m*X
+        dY/dt = b*X*Y - m*Y
+        dB/dt = x*Y - n*B""")
+    assert found.infected == ("I", "Y", "B")
+    assert_formula(found.r0.formula, "b*L/m**2")
+
+
+@pytest.mark.parametrize("values", ["", "b = 1; d = 2; beta = 3; g = 1"])
+@pytest.mark.parametrize("new", ["beta*S*I/N", "beta*S*I"])
+def test_a_population_that_grows_or_dies_out_gets_no_r0(new, values):
+    found = analyze(f"N = S + I\ndS/dt = b*N - d*S - {new}\ndI/dt = {new} - (d + g)*I\n{values}")
+    assert found.r0.formula is None
+    assert "no-disease-free-point" in codes(found)
+
+
+SIR_SIZE = brentq(lambda z: 1 - z - 0.99 * exp(-3 * z), 0.1, 1, xtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "dI/dt = 0.3*S*I - g*I\ndC/dt = 0.3*S*I\nC(0) = 0.01",
+        "dI/dt = 0.3*S*I - g*I\ndC/dt = 0.3*S*I\ndR/dt = g*I",
+        "dE/dt = 0.3*S*I - k*E\ndI/dt = k*E - g*I\ndC/dt = k*E\nk = 0.5",
+    ],
+)
+def test_a_counter_of_cases_is_not_part_of_the_population(lines):
+    found = analyze(f"dS/dt = -0.3*S*I\n{lines}\ng = 0.1; S(0) = 0.99; I(0) = 0.01")
+    assert (found.counters, found.r0.value, found.final_size) == (("C",), 3, pytest.approx(SIR_SIZE))
+
+
+def test_what_is_shed_at_the_rate_of_recovery_is_not_people():
+    found = analyze("""
+        dS/dt = -b*S*(I + W)
+        dI/dt = b*S*(I + W) - g*I
+        dW/dt = g*I - d*W
+        dR/dt = g*I
+        b = 0.0001; g = 0.2; d = 0.05; S(0) = 1000; I(0) = 1; W(0) = 500""")
+    size = brentq(lambda z: 1001 - z - 1000 * exp(-0.0001 * (z / 0.2 + (z + 500) / 0.05)), 2, 1001)
+    assert (found.r0.value, found.final_size) == pytest.approx((2.5025, size))
+
+
+def test_closed_vectors_and_repeated_infections_are_not_counted_as_people():
+    vectors = analyze("""
+        S -> I: 3*S*Y
+        I -> R: I
+        X -> Y: X*I
+        Y ->: Y
+        S(0) = 1; I(0) = 0.01; X(0) = 2""")
+    assert vectors.final_size == pytest.approx(ambang.simulate(vectors.model, 200)["R"][-1])
+    twice = analyze(
+        "S -> I: 3*S*I\nI -> R: I\nS -> J: 2*S*J\nR -> J: 2*R*J\nJ -> Z: J\nS(0) = 1; I(0) = 0.01; J(0) = 0.01"
+    )
+    assert twice.final_size is None
+
+
+def test_anthrax_in_which_the_living_scavenge_carcasses():
+    found = analyze("""
+        dS/dt = r*(S + I)*(1 - (S + I)/K) - c*S*C - m*S
+        dI/dt = c*S*C - (g + m)*I
+        dC/dt = (g + m)*I - d*(S + I)*C - k*C
+        r = 0.2; K = 100; m = 0.1; c = 0.1; g = 0.3; d = 0.05; k = 0.1""")
+    assert (found.infected, found.r0.value) == (("I", "C"), pytest.approx(0.1 * 50 / (0.05 * 50 + 0.1)))
+
+
+def test_west_nile_with_larvae_and_adults_in_neutral_balance():
+    found = analyze("""
+        dS/dt = -a*Y*S/100
+        dI/dt = a*Y*S/100 - g*I
+        dL/dt = b*(X + Y) - (m + n)*L
+        dX/dt = m*L - c*X*I/100 - u*X
+        dY/dt = c*X*I/100 - u*Y
+        a = 0.08; g = 0.15; b = 0.06; m = 0.07; n = 0.07; c = 0.015; u = 0.03
+        S(0) = 100; X(0) = 2799; Y(0) = 1; L(0) = 1200""")
+    assert found.r0.value == pytest.approx(sqrt(0.08 * 0.015 * 28 / (0.15 * 0.03)))

@@ -19,12 +19,12 @@ from ambang.analysis.next_generation import (
     no_disease_free_point,
     require_infection,
 )
-from ambang.analysis.outbreak import closed_hosts, outbreak
+from ambang.analysis.outbreak import added_populations, closed_hosts, outbreak
 from ambang.analysis.periodic.course import analyze_over_time, dormant_controls, event_warnings, varies
 from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import Analysis, Quantity, Total
 from ambang.analysis.steady_states import Found, disease_free_states, endemic_states
-from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms
+from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms, solves_the_equations
 from ambang.analysis.symbolic.derivatives import general_jacobian
 from ambang.analysis.symbolic.workspace import Workspace
 from ambang.analysis.system import System
@@ -91,6 +91,7 @@ class _Autonomous:
         searches = [] if system.missing else [disease_free_states(system), endemic_states(system)]
         self._warnings += remarks.about_the_search(system, searches)
         healthy_forms = disease_free_forms(space) if self._symbolic and not system.inflows else []
+        healthy_forms = [form for form in healthy_forms if solves_the_equations(space, form)]
         found = self._reproduction(searches[0] if searches else None, healthy_forms)
         forms = [*healthy_forms, *(endemic_forms(space) if self._symbolic else [])]
         states = [state for search in searches for state in search.states] if searches else None
@@ -116,7 +117,7 @@ class _Autonomous:
             if disease_free is not None:
                 numbers = _checked(basic_generation(system, disease_free))
                 self._warnings += numbers.warnings
-            elif system.inflows or (self._symbolic and not forms and not self._space.left_out):
+            elif system.inflows or (self._symbolic and not self._space.left_out and not _has_population(system, forms)):
                 raise no_disease_free_point(system)
         except NoR0 as reason:
             self._warnings.append(reason.diagnostic)
@@ -151,6 +152,7 @@ class _Autonomous:
         )
         ends = all(point.kind != "endemic" for point in analysis.equilibria)
         if found.numbers and ends and (hosts := closed_hosts(system)):
+            self._warnings += added_populations(system, hosts)
             try:
                 return replace(analysis, outbreak=outbreak(space, found.numbers, hosts))
             except AmbangError as error:
@@ -160,6 +162,12 @@ class _Autonomous:
     def _reduced(self) -> dict[str, Formula]:
         system = self._system
         return {name: Formula(arrange(rate, system.states)) for name, rate in system.reduced.items() if system.laws}
+
+
+def _has_population(system: System, forms: list[Form]) -> bool:
+    """Whether some disease-free form has anyone to infect."""
+    implied = not any(contact.source for contact in system.infection.contacts)
+    return any(implied or system.continuum or any(form.state.values()) for form in forms)
 
 
 def _depth(expr: sympy.Basic) -> int:

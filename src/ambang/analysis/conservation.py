@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 import sympy
@@ -41,7 +41,8 @@ def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str
     sinks = [name for name in rates if name not in used and all(term.sign > 0 for term in processes.terms[name])]
     if not sinks or len(sinks) == len(rates):
         return ()
-    laws = _without_negative_weights(_null_space(rates, {}))
+    sums = _without_negative_weights(_null_space(rates, {}))
+    laws = [weights for weights in sums if _is_population(processes, weights, sinks)]
     dropped: set[str] = set()
 
     def covered(without: set[str]) -> set[str]:
@@ -51,6 +52,11 @@ def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str
         if covered(dropped | {name}) == covered(dropped):
             dropped.add(name)
     return tuple(name for name in rates if name in dropped)
+
+
+def _is_population(processes: Processes, members: Collection[str], sinks: Collection[str]) -> bool:
+    """Whether no one moves out of a sum. S + C is constant when C counts infections, but the infected are not in it."""
+    return all(end in members or end in sinks for name in members for end in processes.moves[name])
 
 
 def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> list[Weights]:

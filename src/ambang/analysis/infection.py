@@ -49,7 +49,8 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     new = {name: _new_infections(processes, name, contacts) for name in infected}
     if model.new_infections:
         new = _as_declared(processes, declared, infected)
-    is_open = rejected or any(contact.kind != "moved" for contact in contacts) or _may_be_behaviour(processes, chains)
+    unusual = {"met", "implied"} if len(processes.names) == 1 else {"met"}  # one such equation is also logistic growth
+    is_open = rejected or any(contact.kind in unusual for contact in contacts) or _may_be_behaviour(processes, chains)
     warnings = [_open_choice(infected, rejected)] if is_open and infected and not model.infected else []
     chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
     return Infection(
@@ -58,11 +59,11 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
 
 
 def _may_be_behaviour(processes: Processes, chains: list[list[str]]) -> bool:
-    """Whether one of several chains could be awareness or imitation: its members never move on, or get infected."""
-    sources = {contact.source for contact in processes.contacts}
+    """Whether one of several chains could be awareness or imitation: its members never move on by themselves."""
+    onward = {name: ends & processes.feeds[name] for name, ends in processes.moves.items()}
     for chain in chains if len(chains) > 1 else ():
         own = {contact.source for contact in processes.contacts if contact.target == chain[0]}
-        if sources & set(chain) or not reachable(processes.moves, chain) - own - set(chain):
+        if len(chain) == 1 and not reachable(onward, chain) - own - set(chain):
             return True
     return False
 
@@ -158,20 +159,23 @@ def _is_predator(processes: Processes, cycle: list[str], own: list[Contact]) -> 
 
 
 def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
-    """The chains, with stages that feed them and with dead-end hosts of another population."""
+    """The chains, with dead-end hosts of other populations, and with whatever feeds them or infects for them."""
     members = {name for chain in chains for name in chain}
-    sources = {
-        contact.source for contact in processes.contacts if contact.target in members and contact.source
-    } - members
-    hosts = {name for source in sources for name in processes.population(source)}
-    for contact in processes.contacts:
-        if contact.kind == "moved" and contact.drivers <= members and contact.source not in hosts | members:
-            members.add(contact.target)
-    uninfected = (
-        reachable({name: ends - members for name, ends in processes.feeds.items()}, sources) | processes.supplied
-    )
-    back = {name: starts - uninfected for name, starts in reverse(processes.feeds).items()}
-    return reachable(back, members)
+    moved = [contact for contact in processes.contacts if contact.source and contact.kind == "moved"]
+    while True:
+        sources = {c.source for c in processes.contacts if c.target in members and c.source} - members
+        healthy = reachable({name: ends - members for name, ends in processes.feeds.items()}, sources)
+        healthy |= processes.supplied - members
+        hosts = {name for source in sources for name in processes.population(source)}
+        raised = reachable({name: ends - healthy for name, ends in processes.feeds.items()}, members)
+        found = {c.target for c in moved if c.drivers <= raised and c.source not in hosts | members}
+        found |= {
+            name for c in moved if c.target in members and not c.drivers & members for name in c.drivers - healthy
+        }
+        back = {name: starts - healthy for name, starts in reverse(processes.feeds).items()}
+        if (more := reachable(back, members | found)) == members:
+            return members
+        members = more
 
 
 def _convalescent(processes: Processes, infected: set[str]) -> tuple[str, ...]:

@@ -140,20 +140,31 @@ def basic_generation(system: System, disease_free: Found | None = None) -> Gener
     if len(attracting) > 1:
         message = _("Several disease-free equilibria attract. R0 is given at the most populated one.")
         warnings.append(Diagnostic("several-disease-free-points", message))
-    if not generation.strains and (at_start := _at_start(system)):
+    if (_runs_out(system, state) or not generation.strains) and (at_start := _at_start(system)):
+        numbers = {"later": to_float(generation.r0), "now": to_float(at_start.r0)}
         if system.continuum:
             message = _(
-                "Even without disease no one stays susceptible in the long run, when R0 falls to 0. "
+                "Even without disease the susceptible run out, and R0 then becomes {later:.5g}. "
                 "R0 is given for the initial population, which is not an equilibrium."
             )
-            generation, warnings = at_start, [Diagnostic("r0-at-start", message)]
+            generation, warnings = at_start, [Diagnostic("r0-at-start", message.format(**numbers))]
         else:
             message = _(
-                "R0 is 0 only because no one stays susceptible in the long run. "
-                "For the initial population it is {number:.5g}, and that decides whether there is an outbreak."
+                "R0 is {later:.5g} only once the susceptible have run out. "
+                "For the initial population it is {now:.5g}, and that decides whether there is an outbreak."
             )
-            warnings = [Diagnostic("no-susceptibles-left", message.format(number=to_float(at_start.r0)))]
+            warnings = [Diagnostic("no-susceptibles-left", message.format(**numbers))]
+    elif len(state) > len(system.infected) and not generation.strains and not any(map(sign, state.values())):
+        raise no_disease_free_point(system)
     return replace(generation, warnings=tuple(warnings))
+
+
+def _runs_out(system: System, state: State) -> bool:
+    """Whether a compartment that is open to infection has members at first, gains none, and is empty in the end."""
+    sources = {contact.source for contact in system.infection.contacts if contact.source}
+    return any(
+        not sign(state[name]) and system.returned[name] != 0 and not system.processes.gains(name) for name in sources
+    )
 
 
 def _at_start(system: System) -> Generation | None:

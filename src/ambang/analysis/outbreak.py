@@ -18,21 +18,47 @@ _OVER = 1e-10
 
 
 def closed_hosts(system: System) -> set[str]:
-    """The compartments of populations that have no births, and in which no one is infected twice."""
-    processes, hosts = system.processes, set()
-    sources = {contact.source for contact in system.infection.contacts}
-    for contact in system.infection.contacts:
-        population = processes.population(contact.target)
-        arriving = {other.term.expr for other in processes.contacts}
-        born = any(
-            term.expr not in arriving and not any(name in processes.moves[origin] for origin in term.support)
-            for name in population
-            for term in processes.gains(name)
-        )
-        depletes = contact.kind == "moved" or (contact.kind == "implied" and system.continuum)
-        if not born and depletes and not reachable(processes.moves, [contact.target]) & sources:
-            hosts |= population
-    return hosts
+    """The compartments of populations that have no births, and in which no one is infected twice.
+
+    Where some of them recover, one that never does and is infected only by others is a vector, and is left out.
+    """
+    processes, contacts = system.processes, system.infection.contacts
+    groups = {frozenset(processes.population(contact.target)) for contact in contacts}
+    closed = [group for group in groups if _is_closed(system, group)]
+    recovering = [
+        group
+        for group in closed
+        if any(processes.moves[name] - set(system.infected) for name in group & set(system.infected))
+    ]
+    vectors = [
+        group
+        for group in closed
+        if recovering and group not in recovering and not any(c.target in group and c.drivers & group for c in contacts)
+    ]
+    return {name for group in closed if group not in vectors for name in group}
+
+
+def _is_closed(system: System, population: frozenset[str]) -> bool:
+    processes = system.processes
+    contacts = [contact for contact in system.infection.contacts if contact.target in population]
+    arriving = {contact.term.expr for contact in processes.contacts}
+    born = any(
+        term.expr not in arriving and not any(name in processes.moves[origin] for origin in term.support)
+        for name in population
+        for term in processes.gains(name)
+    )
+    depletes = all(contact.kind == "moved" or (contact.kind == "implied" and system.continuum) for contact in contacts)
+    after = reachable(processes.moves, [contact.target for contact in contacts])
+    return not born and depletes and after.isdisjoint(contact.source for contact in contacts)
+
+
+def added_populations(system: System, hosts: set[str]) -> tuple[Diagnostic, ...]:
+    """Says what is counted, where the outbreak involves more than one population."""
+    if len({min(system.processes.population(contact.target)) for contact in system.infection.contacts}) < 2:
+        return ()
+    counted = ", ".join(name for name in system.infected if name in hosts)
+    message = _("There are several populations. The outbreak's size and peak count those in {names}.")
+    return (Diagnostic("outbreak-counts", message.format(names=counted)),)
 
 
 def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbreak | None:
@@ -59,8 +85,10 @@ def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbr
         run = {name: float(values[0]) for name, values in batch.measures.items()}
         before, size, until = size, first + run["new"], 4 * until
         if abs(size - before) <= 10 * _OVER * size and run["left"] <= _OVER * size:
-            herd = _herd_immunity(space, generation, hosts)
-            return Outbreak(size, _population(system, hosts, start), run["peak"], run["when"], herd)
+            population = _population(system, hosts, start)
+            if size > population * (1 + 1e-6):
+                return None  # some are counted twice, so the population is not as closed as it looked
+            return Outbreak(size, population, run["peak"], run["when"], _herd_immunity(space, generation, hosts))
     raise SolverError(Diagnostic("solver-failed", _("The outbreak did not end, so its final size is not given.")))
 
 

@@ -1,6 +1,6 @@
 """The terms of a model read as processes: who moves where, and on contact with whom."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -87,9 +87,13 @@ class Processes:
         if any(self._only_corrects(target, name, term) for name in losers):
             return None
         downstream = reachable(self.feeds, [target])
-        source = max(
-            losers or others, key=lambda name: (name in self.supplied, name not in downstream, self._start[name])
-        )
+
+        def likeness(name: str) -> tuple[bool, bool, bool, float]:
+            """How much a compartment looks like the susceptible side of this contact."""
+            mirrored = any(loss.expr == -term.expr for loss in self.group(name, term.support, -1))
+            return mirrored, name in self.supplied, name not in downstream, self._start[name]
+
+        source = max(losers or others, key=likeness)
         drivers = term.support - {source}
         if len(drivers) > 1:
             drivers = drivers - self.supplied or drivers
@@ -108,17 +112,32 @@ class Processes:
         for contact in self.contacts:
             if contact.source and contact.kind == "moved":
                 edges[contact.source].add(contact.target)
-        for source, targets in self.feeds.items():
-            alone = frozenset({source})
-            rates = {symbol for term in self.group(source, alone, -1) for symbol in term.expr.free_symbols}
-            for target in targets:
-                for gain in self.group(target, alone, 1):
-                    own = {symbol for symbol in gain.expr.free_symbols if symbol.name not in self.terms}
-                    if (not own or own & rates) and self.amount([gain.expr]) <= -1.000001 * self.size(
-                        source, alone, -1
-                    ):
-                        edges[source].add(target)
+        for source in self.names:
+            edges[source].update(self._successors(source))
         return edges
+
+    def _successors(self, source: str) -> Iterator[str]:
+        """The compartments that gain at a rate by which this one loses, as far as its losses go round."""
+        alone = frozenset({source})
+        rates = {symbol for term in self.group(source, alone, -1) for symbol in term.expr.free_symbols}
+        left = -1.000001 * self.size(source, alone, -1)
+        # Where two gain the same, the one that is shed infects, and the one that counts has no part in any rate.
+        infectious = {name for contact in self.contacts for name in contact.drivers}
+        for target in sorted(
+            (name for name in self.names if name in self.feeds[source]),
+            key=lambda name: (
+                source in infectious and name in infectious,
+                not self.feeds[name] and not self._loses(name),
+            ),
+        ):
+            for gain in self.group(target, alone, 1):
+                own = {symbol for symbol in gain.expr.free_symbols if symbol.name not in self.terms}
+                if (not own or own & rates) and (amount := self.amount([gain.expr])) <= left:
+                    left -= amount
+                    yield target
+
+    def _loses(self, name: str) -> bool:
+        return any(term.sign < 0 for term in self.terms[name])
 
     def population(self, name: str) -> set[str]:
         """The compartments that exchange members with this one, directly or not."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import sympy
+
 from ambang.analysis.results import Analysis
 from ambang.analysis.steady_states import Found
 from ambang.analysis.system import System
@@ -66,6 +68,11 @@ def about_the_results(analysis: Analysis, left_out: Sequence[str]) -> Iterator[D
             yield Diagnostic(
                 "control-insufficient", _("No level of {name} in its range brings R0 below 1.").format(name=name)
             )
+        share = 1 - sympy.Symbol(name)
+        if (level.value or 0) > 1 and any(share in rate.atoms(sympy.Add) for rate in analysis.model.rates.values()):
+            message = _("The critical level of {name} is above 1, where 1 - {name} in the equations is negative.")
+            hint = _("If it is a share, give it its range: '{name} = … in [0, 1]'.")
+            yield Diagnostic("level-above-one", message.format(name=name), hint.format(name=name))
     if left_out:
         message = _(
             "Formulas are left out, because no short closed form was found, for {parts}. Numbers are not affected."

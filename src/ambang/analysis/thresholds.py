@@ -46,7 +46,8 @@ def critical_level(space: Workspace, found: Reproduction, control: str, *, one_p
     samples = [(level, excess(level)) for level in sorted(levels) if lower <= level <= upper and math.isfinite(level)]
     crossings = [crossing for pair in pairwise(samples) if (crossing := _crossing(excess, inside, *pair))]
     if not crossings:
-        return _without_crossing(space, [value for _level, value in samples], inside, formulas)
+        touching = [root for root in inside if (value := excess(root)) is not None and abs(value) < NEAR]
+        return _without_crossing(space, [value for _level, value in samples], touching, formulas)
     level, falling = next((crossing for crossing in crossings if crossing[1]), crossings[0])
     others = tuple(other for other, _falling in crossings if other != level)
     tree = _matching(space, formulas, level, several=len(found.strains) > 1 and falling)

@@ -50,13 +50,17 @@ def find_ties(
         if inflow != 0 and substitute(inflow, exact) == 0 and (tie := _vanishing(inflow, exact)):
             return tie
     for part, sums in subsystems:
+        healthy = part.keys().isdisjoint(infected)
         try:
             at_values = conservation.conserved(part, values)
         except ZeroDivisionError:
             continue
         for weights in at_values:
-            is_new = set(weights.values()) == {1} and conservation.rank([*sums, weights]) > len(sums)
-            if is_new and (tie := _vanishing(sympy.Add(*(part[name] for name in weights)), exact)):
+            is_total = set(weights.values()) == {1} or (healthy and bool(infected) and min(weights.values()) > 0)
+            is_new = is_total and conservation.rank([*sums, weights]) > len(sums)
+            if is_new and (
+                tie := _vanishing(sympy.Add(*(sympy.Rational(weights[name]) * part[name] for name in weights)), exact)
+            ):
                 return tie
     return {}
 

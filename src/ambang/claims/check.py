@@ -67,6 +67,10 @@ def _judge(family: Family, properties: Properties, claim: s.Statement) -> Findin
     if isinstance(claim, s.Constant | s.Solutions) and family.system.ties:
         family = Family(family.model, keep="none")  # these need no equilibrium
         properties = Properties(family)
+    if not family.system.infected and getattr(claim, "kind", None):
+        return found(
+            "undecided", _("No infection was found in the equations, so no equilibrium is known to be endemic.")
+        )
     match claim:
         case s.Constant():
             return judge_constant(family, claim)

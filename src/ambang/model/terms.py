@@ -81,17 +81,24 @@ class TermSplitter:
         beside = frozenset().union(*map(self._support, rest))
         if len(beside) > 1 or any(not self._support(part) and self._inside(part) for part in bracket.args):
             return True
+        if self._is_share_of_total(bracket):
+            return bool(beside)
         bare = all(factor in self._compartments or factor.is_Number for factor in rest)
         return self._is_room(bracket) and not (bare and bracket.free_symbols - self._compartments)
 
     def _is_room(self, bracket: sympy.Expr) -> bool:
-        """Whether a sum is a constant less some compartments."""
-        return (
-            bracket.is_Add
-            and bool(self._inside(bracket))
-            and self._is_difference(bracket)
-            and all((self._sign(part) < 0) == bool(self._inside(part)) for part in bracket.args)
-        )
+        """Whether a sum is a constant, or a compartment that holds a whole population, less some compartments."""
+        if not bracket.is_Add or not self._inside(bracket) or not self._is_difference(bracket):
+            return False
+        whole = [part for part in bracket.args if self._sign(part) > 0]
+        if not all(self._inside(part) for part in bracket.args if part not in whole):
+            return False
+        return not any(map(self._inside, whole)) or self._is_share_of_total(bracket)
+
+    def _is_share_of_total(self, bracket: sympy.Expr) -> bool:
+        """Whether a sum is like `N - I - R` with an equation for N, too."""
+        whole = [part for part in bracket.args if part in self._compartments]
+        return len(whole) == 1 and all(part in whole or -part in self._compartments for part in bracket.args)
 
     def _term(self, factors: list[sympy.Expr]) -> Term:
         support = frozenset().union(*map(self._support, factors))
@@ -101,6 +108,10 @@ class TermSplitter:
     def _sign(self, expr: sympy.Expr) -> int:
         if expr.is_Mul:
             return math.prod(map(self._sign, expr.args))
+        if expr.is_Pow and expr.exp.is_Integer:
+            return self._sign(expr.base) if expr.exp % 2 else 1
+        if expr.is_Add and self._is_share_of_total(expr):
+            return 1
         try:
             return -1 if self._small(expr) < 0 else 1
         except ArithmeticError:
@@ -117,6 +128,8 @@ class TermSplitter:
             return frozenset().union(*map(self._support, factor.args))
         if factor.is_Pow:
             return self._support(factor.base) if self._sign(factor.exp) > 0 else frozenset()
+        if factor.is_Add and self._is_share_of_total(factor):
+            return frozenset()
         names = sorted(symbol.name for symbol in inside)
         full = dict.fromkeys(names, 0.37)
         if self._vanishes(factor, full):

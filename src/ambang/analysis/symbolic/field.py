@@ -54,6 +54,7 @@ class Field:
             self.sums = {name: self.ring.convert(expr) for name, expr in self.outflows.sums.items()}
         self._by_sum = {repr(ratio.num / ratio.num.leading_coefficient()): name for name, ratio in self.sums.items()}
         self._simplest: dict[str, Ratio] = {}
+        self._forms: dict[str, Ratio] = {}
         self.positive_atoms: set[str] = set()
         constants = set(map(sympy.Symbol, system.parameters))
         defined = {system.model.expand(sympy.Symbol(name)): name for name in system.model.definitions}
@@ -124,7 +125,7 @@ class Field:
     def _simplified(self, factor: Poly) -> Ratio:
         plain = self.ring.lift(factor)
         if len(factor) == 1 or plain.names.isdisjoint(self.sums):
-            return self._named(factor)
+            return self._first_form(self._named(factor), factor)
         if (key := repr(factor)) not in self._simplest:
             self._simplest[key] = plain
             if self._opened_length(factor) <= _OPEN_UP_TO:
@@ -134,8 +135,17 @@ class Field:
                 loses_minus = one_signed(opened.num) and not one_signed(factor) and len(opened) <= 2 * len(plain) + 2
                 is_sum = opened.num.total_degree() == 1 and len(opened.num) <= 3  # nu + k2 is omega + k1
                 if splits or loses_minus or is_sum or len(opened) < len(plain):
-                    self._simplest[key] = self.closed(opened)
+                    self._simplest[key] = self.factorwise(opened, self._simplified)
+                else:
+                    self._simplest[key] = self._first_form(plain, opened.num)
         return self._simplest[key]
+
+    def _first_form(self, form: Ratio, opened: Poly) -> Ratio:
+        """The form in which a sum was first met, so that two forms of one sum cancel."""
+        if len(opened) < 4:
+            return form
+        lead = self.ring.lift(opened.leading_coefficient())
+        return self._forms.setdefault(repr(opened / opened.leading_coefficient()), form / lead) * lead
 
     def _opened_length(self, poly: Poly) -> int:
         """The most terms that one term can open into."""

@@ -57,6 +57,8 @@ def verdict(analysis: Analysis) -> Text:
         sentence = _("The disease can persist, although {r0} is below 1.")
         if not _stable(analysis):
             sentence = _("A few cases die out: {r0}, which is below 1. A large outbreak may not.")
+    elif analysis.outbreak and (analysis.effective_r0.value or 0) > 1:
+        sentence = _("There is an outbreak from the initial values, although in the long run {r0} is below 1.")
     elif analysis.complete:
         sentence = _("The disease dies out: {r0}, which is below 1.")
     else:

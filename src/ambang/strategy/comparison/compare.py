@@ -21,7 +21,7 @@ Progress = Callable[[int, int], None]
 
 USUAL_LEVEL = 0.01
 """The level that infections should stay under, as a share of the baseline's peak, unless one is given."""
-_ABOUT_R0 = ("events-left-out", "infected-chosen")
+_ABOUT_R0 = ("events-left-out", "infected-chosen", "r0-at-start", "no-susceptibles-left")
 
 
 def compare(
