@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ambang.model.diagnostics import Diagnostic
-from ambang.model.translation import _, number_list, numeral, phrases
+from ambang.model.translation import _, number_list, phrases
 from ambang.strategy.comparison.burden import Burden
 from ambang.strategy.comparison.cases import MAX_SCENARIOS
 from ambang.strategy.comparison.costs import how_to_name_doses
@@ -65,7 +65,8 @@ def about_the_outcomes(comparison: Comparison) -> Iterator[Diagnostic]:
     given = {row.name: row.doses for row in rows if row.doses and row.doses > 0}
     if given and not math.isclose(min(given.values()), most := max(given.values()), rel_tol=UNEQUAL):
         largest = max(given, key=given.__getitem__)
-        others = [f"{name} " + numeral(doses / most, ".3g") for name, doses in given.items() if name != largest]
+        share = _("{name} {share:.3g}")
+        others = [share.format(name=name, share=doses / most) for name, doses in given.items() if name != largest]
         shares = number_list(*others[:_LISTED], *["…"] * (len(others) > _LISTED))
         message = _("The scenarios use different numbers of doses. As a share of those in '{name}': {shares}.")
         hint = _("A difference between them may come from the number of doses, and not from their timing.")
