@@ -7,6 +7,20 @@ import ambang
 SOUND = {
     "shedding": "S' = mu - b*S*W - mu*S; I' = b*S*W - (g + mu)*I; R' = g*I - mu*R; W' = xi*I - delta*W; C' = b*S*W",
     "scaled water": "S' = -b*S*W; I' = b*S*W - g*I; W' = xi*(I - W); R' = g*I",
+    "growing reservoir": "S' = n*(H - S) - a*S*B/(K + B); I' = a*S*B/(K + B) - r*I; B' = B*(nb - mb) + e*I",
+    "lasting reservoir": "S' = -a*S*B; I' = a*S*B - r*I; B' = e*I",
+    "nested shares": "S' = -b*S*I; I' = b*S*I - (h*th + g*(1 - th)*(1 - d) + k*(1 - th)*d)*I;"
+    "H' = h*th*I - (u*c + v*(1 - c))*H; F' = k*(1 - th)*d*I + u*c*H - f*F;"
+    "R' = g*(1 - th)*(1 - d)*I + v*(1 - c)*H + f*F",
+    "nested shares and deaths": "S' = L - b*S*I - m*S; E' = b*S*I - ((1 - th)*w + th*r + m)*E;"
+    "I' = (1 - th)*w*E - (g + m)*I; A' = th*r*E - (h + m)*A",
+    "odds": "S' = L - b*S*I - m*S; I' = b*S*I/(1 + k) - m*I; A' = b*k*S*I/(1 + k) - m*A",
+    "odds and deaths": "E' = L - w*q*E/(1 + k) - w*q*k*E/(1 + k) - m*E; I' = w*q*E - m*I",
+    "total with implied susceptibles": "E' = b*(N - E - I - R)*I/N - (k + m)*E; I' = k*E - (g + m + a)*I;"
+    "R' = g*I - m*R; N' = L - m*N - a*I; L = 10; b = 0.5; m = 0.01; g = 0.1; a = 0.05; k = 0.2",
+    "total that divides": "S' = -b*S*I/N; I' = b*S*I/N - (g + d)*I; N' = -d*I",
+    "total with births": "S' = L - b*S*I - m*S; I' = b*S*I - (g + m + d)*I; N' = L - m*N - d*I;"
+    "L = m = 0.01; b = g = d = 1; S(0) = I(0) = 1; N(0) = 2",
     "within host": "T' = s - d*T - k*T*V; I' = k*T*V - delta*I - p*I*Z; V' = n*delta*I - c*V; Z' = q*I*Z - b*Z",
     "virus uptake": "T' = -k*T*V; I' = k*T*V - delta*I; V' = p*I - c*V - k*T*V",
     "ross": "x' = m*a*b*y*(1 - x) - r*x; y' = a*c*x*(1 - y) - mu*y",
@@ -90,6 +104,10 @@ def test_an_initial_value_written_as_a_parameter():
 )
 def test_a_loss_that_goes_on_at_zero(rate):
     assert codes(f"I' = -I; S' = {rate}") == ["can-go-negative"]
+
+
+def test_a_wrong_sign_is_not_taken_for_a_total():
+    assert "can-go-negative" in codes("N = S + I + R; S' = -b*S*I/N; I' = b*S*I/N - g*I; R' = -g*I")
 
 
 def test_warnings_follow_the_values():

@@ -59,13 +59,18 @@ class Ledger:
         return (entry for entry in found.values() if entry.amount)
 
     def _pieces(self, expr: sympy.Expr) -> Iterator[tuple[sympy.Expr, frozenset[sympy.Expr]]]:
-        factors = sympy.Mul.make_args(expr)
-        opened = [factor.is_Add and not self.compartments_in(factor) for factor in factors]
-        choices = [factor.args if opens else (factor,) for factor, opens in zip(factors, opened, strict=True)]
-        whole = not any(opened) or math.prod(map(len, choices)) > _MAX_PIECES
-        for piece in [expr] if whole else (sympy.Mul(*choice) for choice in product(*choices)):
+        for piece in self._opened(expr):
             amount, rest = piece.as_coeff_mul()
             yield amount, frozenset(rest)
+
+    def _opened(self, expr: sympy.Expr) -> list[sympy.Expr]:
+        """The products that come of opening the brackets of parameters, and the brackets inside those."""
+        if expr.is_Add and not self.compartments_in(expr):
+            return [piece for part in expr.args for piece in self._opened(part)]
+        choices = [self._opened(factor) for factor in expr.args] if expr.is_Mul else []
+        if not 1 < math.prod(map(len, choices)) <= _MAX_PIECES:
+            return [expr]
+        return [sympy.Mul(*choice) for choice in product(*choices)]
 
     def _links(self) -> dict[str, set[str]]:
         links: dict[str, set[str]] = {name: set() for name in self.model.compartments}

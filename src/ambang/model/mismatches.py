@@ -18,9 +18,14 @@ from ambang.model.evaluation import FLOATS, Evaluator
 from ambang.model.ledger import Entry, Ledger
 from ambang.model.translation import _
 
+_MOST_SUMMANDS = 12
+
 
 def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
-    balanced = _balanced_contacts(ledger)
+    sums = _Sums(ledger)
+    if sums.cancel([term.expr for terms in ledger.terms.values() for term in terms]):
+        return
+    balanced = sums.balanced_supports()
     entries = [entry for entry in ledger.entries if entry.term.support not in balanced]
     gains = [entry for entry in entries if _is_lone(entry, 1, ledger)]
     losses = [entry for entry in entries if _is_lone(entry, -1, ledger)]
@@ -33,28 +38,47 @@ def mismatched_terms(ledger: Ledger) -> Iterator[Diagnostic]:
     for gain in gains[:300]:
         candidates = (loss for part in _with_one_left_out(gain.factors) for loss in near.get(part, ())[:20])
         partner = next((loss for loss in candidates if judge.is_slip(loss, gain)), None)
-        if partner and (pair := (partner.compartment, gain.compartment)) not in reported:
+        if partner and (pair := (partner.compartment, gain.compartment)) not in reported and not sums.is_paid_for(gain):
             reported.add(pair)
             yield _mismatch(partner, gain, ledger)
-    yield from _unequal_numbers(ledger)
+    yield from _unequal_numbers(entries, ledger)
     yield from _lost_signs(gains, ledger)
 
 
-def _balanced_contacts(ledger: Ledger) -> set[frozenset[str]]:
-    """The meetings whose gains add up to their losses, however differently the two are written."""
-    meetings: dict[frozenset[str], list[sympy.Expr]] = defaultdict(list)
-    for terms in ledger.terms.values():
-        for term in terms:
-            meetings[term.support] += [term.expr] if len(term.support) > 1 else []
-    names = sorted({*ledger.model.parameters, *ledger.model.compartments, "t"})
-    evaluate = Evaluator(FLOATS, {name: 1 / math.log(at + 5) for at, name in enumerate(names)})
-    balanced = set()
-    for support, exprs in meetings.items():
+class _Sums:
+    """What adds up to zero however it is factored, found at values that have no relation to one another."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        names = sorted({*ledger.model.parameters, *ledger.model.definitions, *ledger.model.compartments, "t"})
+        self._evaluate = Evaluator(FLOATS, {name: 1 / math.log(at + 4.7) for at, name in enumerate(names)})
+
+    def cancel(self, exprs: list[sympy.Expr]) -> bool:
         with suppress(ArithmeticError):
-            amounts = list(map(evaluate, exprs)) if len(exprs) > 2 else []
-            if abs(sum(amounts)) < 1e-12 * sum(map(abs, amounts)):
-                balanced.add(support)
-    return balanced
+            amounts = list(map(self._evaluate, exprs))
+            return bool(abs(sum(amounts)) < 1e-12 * sum(map(abs, amounts)))
+        return False
+
+    def balanced_supports(self) -> set[frozenset[str]]:
+        """The compartments, and the meetings of compartments, whose gains add up to their losses."""
+        groups: dict[frozenset[str], list[sympy.Expr]] = defaultdict(list)
+        for terms in self._ledger.terms.values():
+            for term in terms:
+                groups[term.support].append(term.expr)
+        return {support for support, exprs in groups.items() if self.cancel(exprs)}
+
+    def is_paid_for(self, gain: Entry) -> bool:
+        """Whether a gain cancels against some of the terms of the same compartments; the rest may be deaths."""
+        net: dict[frozenset[sympy.Expr], float] = defaultdict(float)
+        with suppress(ArithmeticError):
+            for entry in self._ledger.entries:
+                if entry.term.support == gain.term.support:
+                    net[entry.factors] += self._evaluate(sympy.Mul(entry.amount, *entry.factors))
+            sums = [size := net.pop(gain.factors)]
+            for amount in [amount for amount in net.values() if amount][:_MOST_SUMMANDS]:
+                sums += [total + amount for total in sums]
+            return any(abs(total) < 1e-12 * abs(size) for total in sums)
+        return False
 
 
 def _is_lone(entry: Entry, sign: int, ledger: Ledger) -> bool:
@@ -130,10 +154,12 @@ class _Judge:
             return stranded and bool(one_population) and not _breeds(loss.compartment, ledger)
         if self._deaths[loss.compartment] & self._deaths[gain.compartment]:
             return stranded
-        # In a closed model, the last stage is one that is fed by nothing else and loses nothing.
+        # In a closed model, the last stage is one that is fed by nothing else and drives nothing, unlike a reservoir.
         fed = any(gain.compartment in targets for targets in ledger.links.values())
         closed = max(self._shared.values()) == 1 and len(self._deaths[loss.compartment]) == 1
-        return stranded and closed and not fed and all(term.sign > 0 for term in ledger.terms[gain.compartment])
+        drives = any(gain.compartment in entry.term.support for entry in ledger.entries)
+        keeps = all(term.sign > 0 for term in ledger.terms[gain.compartment])
+        return stranded and closed and keeps and not fed and not drives
 
 
 def _misspelt(one: str, other: str) -> bool:
@@ -147,9 +173,9 @@ def _breeds(name: str, ledger: Ledger) -> bool:
     return any(term.sign > 0 and term.support == {name} for term in ledger.terms[name])
 
 
-def _unequal_numbers(ledger: Ledger) -> Iterator[Diagnostic]:
+def _unequal_numbers(unbalanced: list[Entry], ledger: Ledger) -> Iterator[Diagnostic]:
     """A contact term whose two sides differ only in a number."""
-    entries = {(entry.compartment, entry.factors): entry for entry in ledger.entries if len(entry.term.support) > 1}
+    entries = {(entry.compartment, entry.factors): entry for entry in unbalanced if len(entry.term.support) > 1}
     for (name, factors), gain in entries.items():
         losers = ledger.losers.get(factors, [])
         if ledger.gainers.get(factors) == [name] and len(losers) == 1 and not _breeds(losers[0], ledger):

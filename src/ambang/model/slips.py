@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+import sympy
+
 from ambang.model.balance import unkept_total
 from ambang.model.diagnostics import Diagnostic, nearest
 from ambang.model.evaluation import FLOATS, Evaluator
@@ -109,12 +111,27 @@ def _drains(ledger: Ledger) -> Iterator[Diagnostic]:
     sizes = {name: max(start[other] for other in group) / 2 or 1e-3 for group in ledger.populations() for name in group}
     effort = max(20_000 // len(model.compartments), 1)
     for name, term in islice(((name, term) for name, terms in suspects.items() for term in terms), effort):
-        if suspects[name] and _goes_negative(model, name, term, values, sizes):
+        if suspects[name] and _goes_negative(model, name, term, values, sizes) and not _holds(name, term, ledger):
             suspects[name] = []
             message = _("{name} can be driven below zero: it loses {term} even when it is empty.")
             message = message.format(name=name, term=ledger.show(-term.expr))
             hint = _("Check the term's sign, or make it vanish with {name}, as a rate times {name} does.")
             yield model.equations[name].diagnose("can-go-negative", message, hint.format(name=name))
+
+
+def _holds(name: str, loss: Term, ledger: Ledger) -> bool:
+    """Whether a compartment is the total of those that its loss comes from, so that they are empty when it is.
+
+    A total loses what its parts lose. So does a compartment with a wrong sign, but only a total divides a contact,
+    has parts taken from it as in `N - I`, or repeats the births of another.
+    """
+    own = [entry for entry in ledger.entries if entry.compartment == name]
+    losers = {other for entry in own if entry.term == loss for other in ledger.losers.get(entry.factors, ())}
+    symbol, terms = sympy.Symbol(name), [term for terms in ledger.terms.values() for term in terms]
+    whole = any(term.expr.has(1 / symbol) or (term.room is not None and symbol in term.room.args) for term in terms)
+    births = [entry for entry in own if entry.amount > 0 and entry.term.support <= {name}]
+    repeats = any(len(ledger.gainers[entry.factors]) > 1 for entry in births)
+    return bool(losers & loss.support) and (whole or repeats)
 
 
 def _goes_negative(model: Model, name: str, term: Term, values: dict[str, float], sizes: dict[str, float]) -> bool:
