@@ -73,11 +73,11 @@ def test_an_rk4_step_that_is_too_long_is_pointed_out():
     [
         ("y' = -y\nx' = x^2\nx(0) = 1\ny(0) = 1", "'x' grows without bound near t = 1\\."),
         ("y' = 1\nx' = 100*x\nx(0) = 1", "'x' grows without bound near t = [67]"),
-        ("y' = 1\nx' = x/y", "rate of 'x' becomes infinite or undefined at t = 0"),
+        ("y' = 1\nx' = x/y\ny(0) = 0", "rate of 'x' becomes infinite or undefined at t = 0"),
         ("y' = -1\nx' = 1/y\ny(0) = 4", "'x' .* t = 4\\."),
         ("y' = 1\nx' = 1/(t - 5)^2", "'x' .* t = 5\\."),
         ("y' = -1\nx' = sqrt(y)\ny(0) = 3", "rate of 'x' becomes infinite or undefined at t = 3"),
-        ("y' = 0\nx' = (x/y > 1)", "rate of 'x' becomes infinite or undefined at t = 0"),
+        ("y' = 0\nx' = (x/y > 1)\ny(0) = 0", "rate of 'x' becomes infinite or undefined at t = 0"),
         ("x' = 1e9*y\ny' = -1e9*x\nx(0) = 1", "changes too fast"),
         ("x' = (mod(t, 1e-11) < 5e-12)", "'x' switches without end"),
     ],
@@ -107,3 +107,12 @@ def test_bad_requests_are_refused(options, code):
     with pytest.raises(InputError) as refusal:
         simulate(parse(SIR), **options)
     assert refusal.value.code == code
+
+
+def test_missing_initial_values_are_named_as_the_cause():
+    assert list(own_warnings(simulate(parse("S' = 1 - S*I; I' = S*I - I"), 5))) == ["no-initial-values"]
+    assert not own_warnings(simulate(parse("S' = 1 - S*I; I' = S*I - I; I(0) = 0"), 5))
+    with pytest.raises(SolverError, match=r"no initial values.*S\(0\)"):
+        simulate(parse("S' = 1 - S*I/(S + I); I' = S*I/(S + I) - I"), 5)
+    with pytest.raises(SolverError, match="solver-failed"):
+        simulate(parse("x' = 1 + x^2"), 5)

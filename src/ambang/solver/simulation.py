@@ -10,6 +10,8 @@ import numpy as np
 import sympy
 
 from ambang.model.diagnostics import Diagnostic, InputError, SolverError, suggest
+from ambang.model.evaluation import FLOATS, Evaluator
+from ambang.model.formula import initial_name
 from ambang.model.model import Model
 from ambang.model.result import Drawable, envelope
 from ambang.model.translation import _
@@ -93,6 +95,8 @@ def simulate(
         array.flags.writeable = False
     peaks = {name: Peak(*(float(batch.measures[f"{kind} {name}"][0]) for kind in _PEAK_KINDS)) for name in symbols}
     warnings = (*model.warnings, *(finding.diagnostic for finding in batch.findings), *doubts)
+    if not model.initial and not all(series[name].any() for name in model.compartments):
+        warnings += (_no_initial_values(model),)
     return Simulation(model, t, series, peaks, warnings)
 
 
@@ -120,8 +124,26 @@ def _output_times(until: float, step: float, compartments: int) -> Array:
 def _run(request: Request) -> Batch:
     batch = solve(request, workers=1)
     if batch.failed[0]:
-        raise SolverError(batch.findings[0].diagnostic)
+        model = request.model
+        empty = not model.initial and not _has_rates(model, 0) and _has_rates(model, 0.37)
+        raise SolverError(_no_initial_values(model) if empty else batch.findings[0].diagnostic)
     return batch
+
+
+def _has_rates(model: Model, size: float) -> bool:
+    """Whether every rate is a number at t = 0 when each compartment has this size."""
+    values = {name: float(value) for name, value in model.values.items()}
+    evaluate = Evaluator(FLOATS, values | dict.fromkeys(model.compartments, float(size)) | {"t": 0.0})
+    try:
+        return all(math.isfinite(evaluate(rate)) for rate in model.rates.values())
+    except ArithmeticError:
+        return False
+
+
+def _no_initial_values(model: Model) -> Diagnostic:
+    message = _("The model gives no initial values, so every compartment starts at 0.")
+    hint = _("For an initial value, write '{name} = …'.").format(name=initial_name(model.compartments[0]))
+    return Diagnostic("no-initial-values", message, hint)
 
 
 def _converged(request: Request, rtol: float) -> tuple[Batch, list[Diagnostic]]:
