@@ -208,3 +208,57 @@ def equation(text, name="I"):
 def test_words_without_values(text, read, warned):
     shown, codes = equation(text)
     assert (shown, bool(codes)) == (read, warned)
+
+
+STARRED = "T' = -k*V*T; T_star' = k*V*T - delta*T_star; V' = T_star"
+RAISED = "S_h' = -beta_hv*S_h*I_v; I_v' = -mu_v*I_v; S_h(0) = 1"
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (
+            "Sh' = Λh − βhShIv − μhSh; Iv' = βvhSh − μvIv",
+            "Sh' = Lambdah - betah*Sh*Iv - muh*Sh; Iv' = betavh*Sh - muv*Iv",
+        ),
+        ("Sh' = μhNh − bhShIv/Nh − vSh; Iv' = 0", "Sh' = muh*Nh - bh*Sh*Iv/Nh - v*Sh; Iv' = 0"),
+        ("SH' = ΛH − βHSHIV; IV' = −μVIV", "SH' = LambdaH - betaH*SH*IV; IV' = -muV*IV"),
+        ("S' = −μdS − βcSI; I' = −(μd + γ)I", "S' = -mud*S - beta*c*S*I; I' = -(mud + gamma)*I"),
+        ("Sh' = −βhSh; h = 2", "Sh' = -beta*h*Sh; h = 2"),
+        (r"\frac{dT}{dt} = -kVT; \frac{dT^*}{dt} = kVT - \delta T^*; V' = T^{\ast}", STARRED),
+        (r"\dot T = -kVT; \dot{T}^* = kVT - \delta T^{*}; V' = T^\star", STARRED),
+        ("dT/dt = −kVT\ndT*/dt = kVT − δT*\ndV/dt = T*", STARRED),
+        (r"\frac{dS^h}{dt} = -\beta^{hv} S^hI^v; \frac{dI^{v}}{dt} = -\mu^v I^v; S^h(0) = 1", RAISED),
+        (r"dSʰ/dt = -βʰᵛSʰIᵛ; \dot{I}^v = -μᵛIᵛ; Sʰ(0) = 1", RAISED),
+        (r"I' = \beta^h I^2; \beta^{h} = 2", "I' = beta_h*I^2; beta_h = 2"),
+    ],
+)
+def test_lost_subscripts_and_superscript_labels(typed, meant):
+    model, expected = ambang.parse(typed), ambang.parse(meant)
+    assert (model.rates, model.initial_state, model.values) == (expected.rates, expected.initial_state, expected.values)
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        (r"I' = \beta^{h} I", True),
+        (r"I' = \beta^{(1)} I", True),
+        (r"I' = -\mu^I I", True),
+        ("I' = I^n/(k^n + I^n) + I^p + (1 - q)^m + a^2", False),
+        ("I' = q^n*I; n in [0, 9]", False),
+    ],
+)
+def test_a_power_that_may_be_a_label(text, warned):
+    assert equation(text)[1] == ["assumed-reading"] * warned
+
+
+@pytest.mark.parametrize(
+    ("line", "meant"),
+    [
+        *((line, "") for line in ("S(0) ≥ 0, I(0) ≥ 0", "t > 0", "with S(0), I(0) > 0 and R(0) ≥ 0.", "β, γ > 0")),
+        (r"S(t) \geq 0 \quad I(t) \geq 0, \quad \forall t \ge 0", ""),
+        ("S(0) = S_0 > 0, I(0) = 1 ≥ 0, for all t > 0", "S(0) = S_0; I(0) = 1"),
+    ],
+)
+def test_signs_that_follow_a_printed_system(line, meant):
+    assert ambang.parse(SIR + line) == ambang.parse(SIR + meant)

@@ -3,12 +3,14 @@
 A declared name is never split, and a word with one reading into declared names and Greek letters is. Without values
 little is declared, so two more signs are used: a word that multiplies the compartment it ends in (`gammaI*I`) is a
 name with a subscript, and in a file that leaves out `*`, a letter before a compartment (`rI`) is a factor.
+Text pasted from Word loses its subscripts, so the `h` of `μhSh` stays with `μ` when the file shows it to be one.
 A choice that rests on less than the first rule comes with a warning.
 """
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from ambang.formats.epi import spelling
@@ -28,6 +30,8 @@ class Habits:
     """For each word, the names that it multiplies with a sign."""
     beside: dict[str, set[str]] = field(default_factory=dict)
     """For each word, the names that it multiplies without one."""
+    words: set[str] = field(default_factory=set)
+    """The words that stand by themselves somewhere."""
 
     @classmethod
     def of(cls, formulas: Iterable[Tokens]) -> "Habits":
@@ -36,6 +40,7 @@ class Habits:
             stars = stars or any(token.typed == "*" for token in tokens if token.type == "TIMES")
             habits.juxtaposes = habits.juxtaposes or _juxtaposes(tokens)
             habits._note_factors(tokens)
+            habits.words.update(key(token.text) for token in tokens if token.type == "WORD")
         habits.juxtaposes = habits.juxtaposes or not stars
         return habits
 
@@ -110,7 +115,12 @@ class Splitter:
 
     def _guess(self, token: Token, raised: bool, habits: Habits) -> Reading:
         """A word that holds a letter which is declared nowhere."""
-        readings = self._names.readings(token.text, raised=raised, letters=3)
+        suffixes = self._suffixes - habits.words
+        letters = 3 + sum(letter in suffixes for letter in token.text)
+        readings = self._names.readings(token.text, raised=raised, letters=letters)
+        readings = list(dict.fromkeys(self._rejoined(reading, suffixes, habits) for reading in readings))
+        if (token.text,) in readings:
+            return (token.text,)
         readings = [reading for reading in readings if self._plausible(token.text, reading, raised)]
         if not readings and habits.juxtaposes and "_" in token.text and not token.text.isascii():
             for reading in self._names.readings(token.text, raised=raised, tex=True):
@@ -125,6 +135,25 @@ class Splitter:
         if self._doubles(token, readings[0], habits.beside):
             raise self._ambiguous(token, (token.text,), readings[0])
         return self._product(token, readings[0])
+
+    @cached_property
+    def _suffixes(self) -> set[str]:
+        """The `h` and `v` of compartments that are written `Sh` and `Iv`."""
+        spellings = (word for name in self._names.compartments for word in self._names.declared[name])
+        return {match[1] for word in spellings if (match := re.fullmatch(r"[A-Za-z]([A-Za-z])\d*", word))}
+
+    def _rejoined(self, reading: Reading, suffixes: set[str], habits: Habits) -> Reading:
+        """A reading with each lost subscript back on its letter: one of the `suffixes`, or as seen in a whole word."""
+        pieces = [reading[0]]
+        for piece in reading[1:]:
+            before = pieces[-1]
+            free = not self._names.knows(piece) and not self._names.knows(before) and "_" not in before + piece
+            seen = re.fullmatch("[a-z]", piece) and before in reading and key(before + piece) in habits.words
+            if free and (seen or spelling.stem(piece) in suffixes):
+                pieces[-1] += piece
+            else:
+                pieces.append(piece)
+        return tuple(pieces)
 
     def _plausible(self, word: str, reading: Reading, raised: bool) -> bool:
         """Whether a reading looks like `rI`, `kt` or `μN`, and not like the letters of `births` or `μh`."""

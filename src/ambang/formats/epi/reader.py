@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 
 from ambang.formats.epi.assembly import assemble, changed_name, read_change, read_known
 from ambang.formats.epi.declarations import declare
@@ -14,6 +15,7 @@ from ambang.formats.epi.rows import MAX_TOKENS, read_rows
 from ambang.formats.epi.scanner import scan
 from ambang.formats.epi.spelling import NAME
 from ambang.formats.epi.statements import classify, read_setting, read_target
+from ambang.formats.epi.superscripts import doubtful_powers, lower_labels
 from ambang.formats.epi.tokens import Token, split
 from ambang.formats.epi.vocabulary import Vocabulary
 from ambang.model import notation
@@ -32,11 +34,12 @@ def read_model(text: str) -> Model:
     marks = decimal_marks(token for row in rows for token in row.tokens)
     for row in rows:
         row.tokens = read_numbers(row.tokens, marks, warnings)
+    lower_labels(rows)
     statements = classify(rows)
     reader = FormulaReader(declare(statements, warnings), Habits.of(statements.formulas()), warnings)
     model = assemble(statements, reader)
     check_scenarios(model)
-    warnings += _constant_pi(model)
+    warnings += [*_constant_pi(model), *islice(doubtful_powers(model, reader.names), 10)]
     warnings.sort(key=lambda warning: warning.line or 0)
     return replace(model, text=text, decimal_marks=marks, reading_warnings=tuple(warnings))
 

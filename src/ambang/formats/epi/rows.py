@@ -161,5 +161,7 @@ def _trim(tokens: list[Token]) -> None:
     if len(tokens) == 1 and (tokens[0].text in "{}" or tokens[0].text.lower() in _CONNECTIVES):
         tokens.pop()
     for at, token in enumerate(tokens[:-2]):
-        if token.text.lower() in _CONNECTIVES and re.match(r"WORD (EQUALS|PRIME|OPEN)", types(tokens[at + 1 : at + 3])):
+        if token.text.lower() in _CONNECTIVES and re.match(
+            r"WORD (EQUALS|PRIME|OPEN|RELATION)", types(tokens[at + 1 : at + 3])
+        ):
             token.type = "SEMICOLON"

@@ -94,7 +94,7 @@ def classify(rows: list[Row]) -> Statements:
         elif _is_event(row.tokens):
             found.events += _events(row.tokens)
         else:
-            parts = _parts(row.tokens)
+            parts = _without_signs(_parts(row.tokens))
             for part in parts:
                 note = row.note if part is parts[-1] else ""
                 if _is_transfer(part):
@@ -121,6 +121,29 @@ def _parts(tokens: Tokens) -> list[Tokens]:
             assigned = assigned or token.type == "EQUALS"
         parts.append(stretch[start:])
     return [part for part in parts if part]
+
+
+def _without_signs(parts: list[Tokens]) -> list[Tokens]:
+    """Without `S(0) ≥ 0`, `β, γ > 0`, `for t > 0` and the end of `S(0) = S_0 > 0`, which say what is assumed anyway."""
+    name = r"w(?:\([w0]\))?"
+    kept: list[Tokens] = []
+    listing = False
+    for part in reversed(parts):
+        shape = "".join(map(_shape, part))
+        if re.fullmatch(rf"f*(?:(?:{name}>0)+|0<{name})", shape) or (listing and re.fullmatch(f"f*{name}", shape)):
+            listing = True
+        else:
+            listing = False
+            kept.append(part[:-2] if re.fullmatch(r"w\(0\)=[^<>]+>0", shape) else part)
+    return kept[::-1]
+
+
+def _shape(token: Token) -> str:
+    if token.type == "WORD":
+        return "f" if token.text in ("for", "all", "untuk", "semua", "setiap") else "w"
+    if token.type == "RELATION":
+        return token.text[0] if token.text[0] in "<>" else "?"
+    return token.text if token.text in ("(", ")", "=", "0") else "?"
 
 
 def _starts_statement(before: Token, tokens: Tokens) -> bool:
@@ -181,6 +204,9 @@ def read_target(tokens: Tokens) -> tuple[str, ...]:
     if any(token.type == "COLON" for token in tokens):
         raise _unknown_statement(tokens)
     hint = _("Write 'beta = 0.5', 'S(0) = 990' or 'dS/dt = …'. State a constant sum as 'total: 1'.")
+    if raised := re.search(r"(\w+)\^[{(]*(\d+)(?![\d.])", "".join(token.text for token in tokens)):
+        name = raised[1].removeprefix("d") if len(tokens) > 5 else raised[1]
+        hint = _("If it is one name, write '{name}'.").format(name=f"{name}_{raised[2]}")
     message = _("The left side of '=' must be a name, an initial value or a derivative in t.")
     raise refuse("syntax", message, hint, tokens[0], tokens[-1])
 

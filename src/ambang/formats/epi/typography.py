@@ -22,6 +22,7 @@ _ALIKE = {
     "->": "→⟶➝➔⇒↦\uf0e0",
     " in ": "∈",
     " inf ": "∞",
+    " for ": "∀",
     " sqrt": "√",
     " floor(": "⌊",
     ")": "⌋",
@@ -48,7 +49,7 @@ _COMMANDS = {
     "": "left right middle big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr displaystyle textstyle "
     "nonumber notag limits rm it bf cal hline noindent centering allowdisplaybreaks",
     "  ": "quad qquad enspace thinspace hfill item emptyset varnothing",
-    "*": "cdot times ast bullet",
+    "*": "cdot times ast star bullet",
     "/": "div",
     "=": "approx equiv coloneqq",
     "<": "lt",
@@ -62,6 +63,7 @@ _COMMANDS = {
     "l": "ell",
     " in ": "in",
     " inf ": "infty",
+    " for ": "forall",
     "|": "lvert rvert vert",
     " floor(": "lfloor",
     ")": "rfloor",
@@ -108,6 +110,7 @@ _SUBSCRIPTS: Sequence[Rule] = (
     (r"(?<=[\w}])(?:\s*+_\s++|\s++_)", "_"),
     (r"_\{\{([\w, ]*+)\}\}|_[{(]([\w, ]*+)[})]", lambda match: f"_{{{(match[1] or match[2] or '').replace(' ', '')}}}"),
 )
+_STARS: Sequence[Rule] = ((r"(?<=[\w}])\s*+\^\s*+(?:\*|\{\s*+\*\s*+\})", "_{star}"),)
 _BRACES: Sequence[Rule] = (
     (r"\{\s*+\}", ""),
     (r"(?<=\d)\{,\}(?=\d)", ","),
@@ -118,7 +121,8 @@ _BRACES: Sequence[Rule] = (
     (rf"(?<!\w)\{{\s*+({NAME}')\}}", r"\1"),
 )
 _OF_TIME = r"(?:\s*+\(\s*+t\s*+\))?"
-_BODY = rf"\s*+(?:[({{]\s*+({NAME}){_OF_TIME}\s*+[)}}]|({NAME})){_OF_TIME}"
+_LABELLED = rf"{NAME}(?:\^(?:{LETTER}++|\{{{LETTER}++\}})|\*(?=\s*+[/)}}]|\(t\)))?"
+_BODY = rf"\s*+(?:[({{]\s*+({_LABELLED}){_OF_TIME}\s*+[)}}]|({_LABELLED})){_OF_TIME}"
 _TOP, _DT = rf"\s*+d{_BODY}\s*+", r"\s*+d\s*+t\b"
 _FRACTIONS: Sequence[Rule] = (
     (rf"\\frac\s*+\{{\{{?{_TOP}\}}?\}}\s*+\{{\{{?{_DT}\s*+\}}?\}}", r"\1\2'"),
@@ -132,7 +136,6 @@ _SLASHES: Sequence[Rule] = (
 _SIGNS: Sequence[Rule] = (
     (r"'(_\{\w++\}|_?\w++)", r"\1'"),
     (r"[$&~]|\b(?:np|numpy|math)\.", " "),
-    (r"(?<=[\w}])\^(?:\*|\{\s*+\*\s*+\})", "_{star}"),
     (r"\|([^|]++)\|", r" abs(\1)"),
     (r"\(\s*+t\s*+=\s*+0\s*+\)(?=\s*+=)", "(0)"),
 )
@@ -140,10 +143,11 @@ _SIGNS: Sequence[Rule] = (
 _PASSES = (
     (r"\\", _LATEX),
     (r"_[\s{(]|\s_", _SUBSCRIPTS),
+    (r"\^[{\s]*+\*", _STARS),
     (r"[{\\]|\^\s*+'", _BRACES),
     (r"\\(?:frac|dot)", _FRACTIONS),
     (r"/\s*+\(?\s*+d\s*+t", _SLASHES),
-    (r"'\w|[$&~|]|t\s*+=\s*+0|(?:np|py|th)\.|\^[{\s]*+\*", _SIGNS),
+    (r"'\w|[$&~|]|t\s*+=\s*+0|(?:np|py|th)\.", _SIGNS),
 )
 
 
