@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from ambang.formats.epi import spelling
 from ambang.formats.epi.grammar import parse_tokens
@@ -25,11 +26,12 @@ class FormulaReader:
         self.uses: dict[str, Token] = {}
         self._splitter = Splitter(names, habits, warnings)
         self._shapes: dict[str, Token] = {}
-        self._timeless: set[str] = set()
+        self._doubted: set[str] = set()
 
     def read(self, tokens: Tokens, *, condition: bool = False) -> Formula:
         resolved = self._resolve(tokens)
         tree = parse_tokens(resolved, condition=condition)
+        self.warnings += islice(_lost_brackets(tokens), 1)
         first, last = tokens[0], next(token for token in reversed(tokens) if token.line == tokens[0].line)
         return Formula(tree, first.line, Place(first.source, first.start + 1, last.end - first.start))
 
@@ -133,14 +135,20 @@ class FormulaReader:
         called = not bracket[0].spaced and bracket[0].text == "("
         unknown = not names.knows(name) and not spelling.is_greek(name) and inside == "WORD"
         function = names.arguments.get(name, ("t",)) != ("t",)
+        hint = _("Define it with the same brackets, as in 'f(I) = I/(1 + I)', or write '*' for a product.")
         if function or (called and (unknown or "COMMA" in inside.partition("OPEN")[0])):
             message = _("'{word}(…)' could be a function or a product.").format(word=token.typed)
-            hint = _("Define it with the same brackets, as in 'f(I) = I/(1 + I)', or write '*' for a product.")
             raise refuse("unknown-function", message, hint, token, bracket[-1])
+        word = token.text + _joined(bracket)
+        if called and inside == "WORD" and not names.knows(name) and word not in self._doubted:
+            self._doubted.add(word)
+            product = f"{names.name(token.text)}*{spelling.ascii_form(bracket[1].text)}"
+            message = _("'{word}' was read as the product {product}.").format(word=word, product=product)
+            self.warnings.append(diagnose("assumed-reading", message, hint, token, bracket[-1]))
 
     def _check_constant(self, token: Token, name: str) -> None:
-        if not self.names.knows(name) and name not in self._timeless:
-            self._timeless.add(name)
+        if not self.names.knows(name) and name not in self._doubted:
+            self._doubted.add(name)
             message = _("'{name}(t)' has no formula, so it was read as a constant.").format(name=name)
             hint = _("Add a line '{name} = …'.").format(name=name)
             self.warnings.append(diagnose("assumed-reading", message, hint, token))
@@ -174,7 +182,8 @@ class FormulaReader:
 
     def _other_reading(self, number: Token, before: Tokens, after: Tokens) -> tuple[str, str] | None:
         tight = bool(after) and not after[0].spaced
-        if number.text == "10" and types(before) == "NUMBER TIMES" and types(after) == "SIGN NUMBER" and tight:
+        power = number.text == "10" and types(after) == "SIGN NUMBER" and tight
+        if power and (types(before) == "NUMBER TIMES" or (not before and re.fullmatch(r"-\d+", _joined(after)))):
             return f"10^{after[0].text}{after[1].text}", f"10 {after[0].text} {after[1].text}"
         if len(after) == 2 and after[0].text in ("e", "E") and after[1].type == "SIGN" and not after[1].spaced:
             return (
@@ -191,6 +200,19 @@ class FormulaReader:
             if sign and letter in self.names.compartments and tight and after[0].type == "WORD":
                 return f"{digits}*10^{sign}{exponent}*…", f"{digits}*{letter} {sign} {exponent}*…"
         return None
+
+
+def _joined(tokens: Tokens) -> str:
+    return "".join(token.text for token in tokens)
+
+
+def _lost_brackets(tokens: Tokens) -> Iterator[Diagnostic]:
+    """Nobody divides by 1, so `I/1 + aI` was a fraction before it was pasted."""
+    for at, token in enumerate(tokens[:-3]):
+        if token.type == "OVER" and tokens[at + 1].text == "1" and tokens[at + 2].type == "SIGN":
+            message = _("This divides by 1 alone, not by the sum that follows.")
+            hint = _("Write it as in {example}.").format(example="I/(1 + a*I)")
+            yield diagnose("assumed-reading", message, hint, token, tokens[at + 1])
 
 
 def _check_remarks(tokens: Tokens) -> None:

@@ -118,11 +118,11 @@ class _Builder(Transformer[Any, _Part]):
 
 
 def _check_divisor(above: Node, below: _Part, following: list[Any]) -> None:
-    """Refuse `a/b c` and `1/2 × 10^5`."""
+    """Refuse `a/b c`, `1/70 × 365` and `1/2 × 10^5`."""
     if not following:
         return
     beside = following[0] if isinstance(following[0], _Part) else following[1]
-    scale = isinstance(below.node, Number) and isinstance(beside.node, Power) and beside.first.text == "10"
+    scale = isinstance(below.node, Number) and beside.first.type == "NUMBER"
     if beside is following[0] or (scale and following[0].type == "TIMES" and following[0].typed != "*"):
         outside = notation.Product((notation.Quotient(above, below.node), beside.node))
         inside = notation.Quotient(above, notation.Product((below.node, beside.node)))

@@ -122,10 +122,11 @@ class Splitter:
         if (token.text,) in readings:
             return (token.text,)
         readings = [reading for reading in readings if self._plausible(token.text, reading, raised)]
-        if not readings and habits.juxtaposes and "_" in token.text and not token.text.isascii():
-            for reading in self._names.readings(token.text, raised=raised, tex=True):
-                if key(reading[-1]) in self._names.compartments:
-                    raise self._ambiguous(token, (token.text,), reading)
+        if not readings and habits.juxtaposes and "_" in token.text and (token.in_latex or not token.text.isascii()):
+            readings = self._names.readings(token.text, raised=raised, letters=int(token.in_latex), tex=True)
+            readings = [reading for reading in readings if key(reading[-1]) in self._names.compartments]
+            if readings and not token.in_latex:
+                raise self._ambiguous(token, (token.text,), readings[0])
         if not readings or self._doubles(token, readings[0], habits.starred):
             return (token.text,)
         if not habits.juxtaposes:

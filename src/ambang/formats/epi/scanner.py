@@ -81,7 +81,7 @@ def _starts_comment(percent: Token, previous: Token | None) -> bool:
         message = _("This '%' could be a percentage or the start of a comment.")
         hint = _("Write '{number}%' for a percentage, and start a comment with '#'.").format(number=previous.typed)
         raise refuse("ambiguous-number", message, hint, percent)
-    if re.match(r"\s*+(?:$|[^\W\d]++\s++[^\W\d])", rest):
+    if (percent.in_latex and percent.typed == "%") or re.match(r"\s*+(?:$|[^\W\d]++\s++[^\W\d])", rest):
         return True
     hint = _("Write a remainder as mod(a, b), and start a comment with '#'.")
     raise refuse("syntax", _("'%' can only follow a number."), hint, percent)

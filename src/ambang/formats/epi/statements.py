@@ -203,12 +203,19 @@ def read_target(tokens: Tokens) -> tuple[str, ...]:
         return arguments
     if any(token.type == "COLON" for token in tokens):
         raise _unknown_statement(tokens)
-    hint = _("Write 'beta = 0.5', 'S(0) = 990' or 'dS/dt = …'. State a constant sum as 'total: 1'.")
-    if raised := re.search(r"(\w+)\^[{(]*(\d+)(?![\d.])", "".join(token.text for token in tokens)):
-        name = raised[1].removeprefix("d") if len(tokens) > 5 else raised[1]
-        hint = _("If it is one name, write '{name}'.").format(name=f"{name}_{raised[2]}")
     message = _("The left side of '=' must be a name, an initial value or a derivative in t.")
-    raise refuse("syntax", message, hint, tokens[0], tokens[-1])
+    raise refuse("syntax", message, _left_side_hint(tokens), tokens[0], tokens[-1])
+
+
+def _left_side_hint(tokens: Tokens) -> str:
+    text = "".join(token.text for token in tokens if token.text not in ("{", "}"))[:200]
+    if inverse := re.fullmatch(r"1/(\w+)|\\frac1(\w+)|(\w+)\^\(?-1\)?", text):
+        return _("Write it as in {example}.").format(example=f"{inverse[inverse.lastindex or 0]} = 1/…")
+    if raised := re.fullmatch(r"(?:\\frac)?d(\w+)\^\(?(\d+)\)?/?dt|(\w+)\^\(?(\d+)\)?'?", text):
+        return _("If it is one name, write '{name}'.").format(name="_".join(filter(None, raised.groups())))
+    if re.search(r"^(?:\\frac)?d.+d|D(?:_\w+)?\^|\([tnk]\+1\)", text):
+        return _("Fractional and higher orders, discrete steps and other names for time are not supported.")
+    return _("Write 'beta = 0.5', 'S(0) = 990' or 'dS/dt = …'. State a constant sum as 'total: 1'.")
 
 
 def _take_range(tokens: Tokens) -> tuple[Tokens, tuple[Tokens, Tokens] | None]:

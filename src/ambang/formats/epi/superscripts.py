@@ -13,6 +13,7 @@ from ambang.formats.epi.tokens import Token, Tokens, refuse, split, types
 from ambang.formats.epi.vocabulary import Vocabulary
 from ambang.model import notation
 from ambang.model.diagnostics import Diagnostic
+from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.model.usage import working_formulas
@@ -94,7 +95,8 @@ class _Labels:
 def doubtful_powers(model: Model, names: Vocabulary) -> Iterator[Diagnostic]:
     """Powers that look like labels: `beta^1`, and `beta^h` where `h` is no more than an exponent of parameters."""
     formulas = [*working_formulas(model), *model.definitions.values()]
-    powers, ordinary = {}, set()
+    powers: dict[tuple[str, str], Formula] = {}
+    ordinary: set[str] = set()
     for formula in formulas:
         pending = [formula.tree]
         while pending:

@@ -1,5 +1,6 @@
 """The smallest pieces of a model text. Each knows where it was typed, so that a message can point at it."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -28,6 +29,11 @@ class Token:
     @property
     def typed(self) -> str:
         return clip(self.source[self.start : self.end])
+
+    @property
+    def in_latex(self) -> bool:
+        """Whether a LaTeX command stands on its line, at it or shortly before it."""
+        return bool(re.search(r"\\[A-Za-z]", self.source[max(self.start - 500, 0) : self.end]))
 
 
 Tokens = Sequence[Token]

@@ -86,7 +86,9 @@ def _command(match: re.Match[str]) -> str:
     return _PLAIN_COMMANDS.get(match[1], _PLAIN_COMMANDS.get(match[1].removeprefix("up"), match[0]))
 
 
+_NESTED = r"(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+"
 _LATEX: Sequence[Rule] = (
+    (rf"\\(?:under|over)brace\s*+\{{({_NESTED})\}}\s*+[_^]\s*+(?:\{{{_NESTED}\}}|\\text\{{[^{{}}]*+\}})", r" \1 "),
     (r"\\\\\*?(?:\[[-\d. ]{1,9}[a-z]{2}\])?", "\n"),
     (r"(?<==)[\s&]*+(?:\\left\\\{\s*+)?\\begin\{(?:d?cases|array)\}(?=.{0,200}(?:[<>]|\\[lg]e)|\s*+$)", r"\\cases"),
     (r"\\left\s*+\\(?:\{|lbrace)(?=\s*+(?:\{\s*+)?(?:\\begin|$))|^\s*+\\right\s*+\\\}\s*$", " "),
@@ -139,12 +141,16 @@ _SIGNS: Sequence[Rule] = (
     (r"\|([^|]++)\|", r" abs(\1)"),
     (r"\(\s*+t\s*+=\s*+0\s*+\)(?=\s*+=)", "(0)"),
 )
+_ANGLES: Sequence[Rule] = (
+    (rf"(?<![A-Za-z_])(sin|cos)([\d ]*+(?:[{''.join(GREEK)}] *+)++t)(?=\s*+(?:[-+)\]}}]|$))", r"\1(\2)"),
+)
 # Each group of rules runs only on lines that hold its sign, so a plain model compiles few of them.
 _PASSES = (
     (r"\\", _LATEX),
     (r"_[\s{(]|\s_", _SUBSCRIPTS),
     (r"\^[{\s]*+\*", _STARS),
     (r"[{\\]|\^\s*+'", _BRACES),
+    (r"(?:sin|cos)[^(]", _ANGLES),
     (r"\\(?:frac|dot)", _FRACTIONS),
     (r"/\s*+\(?\s*+d\s*+t", _SLASHES),
     (r"'\w|[$&~|]|t\s*+=\s*+0|(?:np|py|th)\.", _SIGNS),
