@@ -3,7 +3,8 @@
     python benchmarks/web.py [slider] [tabs] [memory]
 
 A step's cost is the CPU time of the server and all its workers, from the request to the reply on a real socket. It is
-set against the least CPU time of three cold runs of `ambang analyze`. The exit status is 1 when a limit is passed.
+set against the CPU time of a cold `ambang analyze`; each is the least of three rounds, taken in turn.
+The exit status is 1 when a limit is passed.
 """
 
 import compileall
@@ -17,7 +18,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from statistics import mean
 from typing import Any
 
 import psutil
@@ -26,7 +26,7 @@ from websockets.sync.client import ClientConnection, connect
 import ambang
 
 AMBANG = [sys.executable, "-m", "ambang"]
-STEPS, TABS, EDITS = 100, 20, 1000
+ROUNDS, STEPS, TABS, EDITS = 3, 80, 20, 1000
 LEAST_RATIO = 50
 MOST_GROWTH = 1.1
 
@@ -68,23 +68,26 @@ def cold(name: str) -> float:
     return sum(psutil.Process().cpu_times()[2:4]) - before or time.perf_counter() - start
 
 
+def step_cost(url: str, process: psutil.Process, text: str, shift: int) -> float:
+    """Each parameter in turn is dragged through twenty values that the server has not seen."""
+    movable = [(key, float(value)) for key, value in ambang.parse(text).values.items() if value]
+    with connect(url, proxy=None, max_size=None) as tab:
+        shown = ask(tab, "overview", text=text)
+        same = {"text": text, "until": shown["until"], "layout": shown["layout"]}
+        before = cpu(process)
+        for step in range(STEPS):
+            key, value = movable[step // 20 % len(movable)]
+            moved = float(f"{value * (0.99 - (ROUNDS * step + shift) / 1000):.4g}")
+            assert ask(tab, "slide", values={key: moved}, **same)["curves"]
+        return (cpu(process) - before) / STEPS
+
+
 def slider(url: str, process: psutil.Process) -> bool:
-    """Each parameter in turn is dragged through ten values that the server has not seen."""
     print(f"{'model':26}{'cold analyze':>14}{'step':>10}{'ratio':>7}")
     ratios = []
     for name, text in ambang.examples().items():
-        with connect(url, proxy=None, max_size=None) as tab:
-            shown = ask(tab, "overview", text=text)
-            same = {"text": text, "until": shown["until"], "layout": shown["layout"]}
-            values = [*ambang.parse(text).values.items()]
-            movable = [(key, float(value)) for key, value in values if value]
-            ask(tab, "slide", values=dict(movable[:1]), **same)
-            before = cpu(process)
-            for step in range(STEPS):
-                key, value = movable[step // 10 % len(movable)]
-                assert ask(tab, "slide", values={key: float(f"{value * (0.99 - step / 400):.4g}")}, **same)["curves"]
-            cost = (cpu(process) - before) / STEPS
-        baseline = min(cold(name) for _ in range(3))
+        rounds = [(cold(name), step_cost(url, process, f"{text}# round {at}\n", at)) for at in range(ROUNDS)]
+        baseline, cost = map(min, zip(*rounds, strict=True))
         ratios.append(baseline / cost)
         print(f"{name:26}{baseline:12.2f} s{1000 * cost:7.1f} ms{ratios[-1]:7.0f}", flush=True)
     return min(ratios) >= LEAST_RATIO
@@ -122,9 +125,9 @@ def memory(url: str, process: psutil.Process) -> bool:
             )
             if edit % 10 == 0:
                 sizes.append(summed(process, private_memory) / 2**20)
-    fifths = [mean(sizes[at : at + len(sizes) // 5]) for at in range(0, len(sizes), len(sizes) // 5)]
-    print(f"Memory in MB, in each fifth of {EDITS} edits: {', '.join(f'{size:.0f}' for size in fifths)}")
-    return fifths[-1] <= MOST_GROWTH * fifths[1]
+    fifths = [max(sizes[at : at + len(sizes) // 5]) for at in range(0, len(sizes), len(sizes) // 5)]
+    print(f"Most memory in MB, in each fifth of {EDITS} edits: {', '.join(f'{size:.0f}' for size in fifths)}")
+    return max(fifths[-2:]) <= MOST_GROWTH * max(fifths[:2])
 
 
 def private_memory(process: psutil.Process) -> float:

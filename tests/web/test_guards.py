@@ -119,3 +119,11 @@ def test_a_port_in_use_is_explained():
         done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=PATIENCE, check=False)
     assert done.returncode == 2
     assert "[cannot-listen]" in done.stderr
+
+
+def test_without_the_extra_the_command_says_what_to_install(monkeypatch, capsys):
+    from ambang.cli import main
+
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    assert main(["serve", "--no-open"]) == 2
+    assert 'pip install "ambang[web]"' in capsys.readouterr().err

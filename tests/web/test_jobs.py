@@ -127,6 +127,21 @@ def test_a_figures_numbers_can_be_downloaded():
     assert {name: float(value) for _panel, name, value, _y in rows} == pytest.approx(expected)
 
 
+def test_a_diagram_in_a_chosen_range():
+    shown = do("bifurcation", text=ambang.examples()["diphtheria"], parameter="beta", lower="0,1", upper="2*beta")
+    file = do("download", {"bifurcation": shown["kept"]}, what="numbers", view="bifurcation", format="json")
+    (point,) = json.loads(base64.b64decode(file["content"]))["points"]
+    assert point["value"] == pytest.approx(0.27 / 0.6)
+
+
+def test_a_report_has_an_optimal_control_only_while_it_is_the_models():
+    text = "x' = -u*x\nu = 0 in [0, 1]\nx(0) = 1\ncontrol: u"
+    kept = {"optimum": do("optimum", text=text, minimize="x + u^2", until="2")["kept"]}
+    for typed, included in ((f"{text} # a remark", True), (text.replace("= 1", "= 2"), False)):
+        report = base64.b64decode(do("download", kept, text=typed, what="report", format="html")["content"])
+        assert (b"Optimal control" in report) == included
+
+
 def test_the_page_and_the_server_have_the_same_words():
     page = "".join(file.read_text("utf-8") for file in files("ambang.web").joinpath("static").iterdir())
     used = re.findall(r'(?:data-(?:word|label|hint)=|say\(|worded\("\w+", )"(\w+)"', page)

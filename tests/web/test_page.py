@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from web.serving import serving
 
 import ambang
 
@@ -226,3 +227,12 @@ def test_another_origins_page_gets_no_socket(browser, address):
             page.goto(address.replace("127.0.0.1", name) + "nothing")
             outcomes[name] = page.evaluate(attempt, address.replace("http", "ws") + "socket")
     assert outcomes == {"127.0.0.1": "open", "localhost": "refused"}
+
+
+def test_the_printed_address_with_its_token_opens_the_page(browser):
+    with serving(AMBANG_TOKEN="sesame") as (address, _process), browser.new_context() as context:
+        page, bare = context.new_page(), address.partition("?")[0]
+        assert page.goto(bare).status == 401
+        page.goto(address)
+        shows_r0(page, "2")
+        assert (page.url, page.evaluate("document.cookie")) == (bare, "")

@@ -5,7 +5,7 @@ import json
 import signal
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
@@ -31,11 +31,16 @@ def under_way(tab):
     return number
 
 
-def busiest(process):
-    workers = psutil.Process(process.pid).children(recursive=True)
-    before = {each: each.cpu_times().user for each in workers}
-    time.sleep(1)
-    return max(workers, key=lambda each: (each.cpu_times().user - before[each]) * (not each.children()))
+def busy_worker(process):
+    """The one that goes on computing once any others have finished starting."""
+    for _attempt in range(PATIENCE):
+        with suppress(psutil.NoSuchProcess):
+            family = psutil.Process(process.pid).children(recursive=True)
+            before = {each: each.cpu_times().user for each in family}
+            time.sleep(0.4)
+            if len(busy := [each for each in family if each.cpu_times().user > before[each]]) == 1:
+                return busy[0]
+    raise TimeoutError
 
 
 def ends(processes):
@@ -51,7 +56,7 @@ def ends(processes):
     return not any(map(running, processes))
 
 
-def test_more_hard_jobs_than_workers_do_not_hold_up_another_tab(address):
+def test_hard_jobs_on_both_workers_do_not_hold_up_another_tab(address):
     with ExitStack() as tabs:
         for _ in range(2):
             under_way(tabs.enter_context(client(address)))
@@ -61,18 +66,18 @@ def test_more_hard_jobs_than_workers_do_not_hold_up_another_tab(address):
 def test_cancelling_closing_and_stopping_end_the_work():
     with serving() as (address, process):
         with client(address) as tab:
-            number, worker = under_way(tab), busiest(process)
+            number, worker = under_way(tab), busy_worker(process)
             tab.socket.send(json.dumps({"cancel": number}))
             assert ends([worker])
 
             number = tab.start("fit", **ENDLESS)
             while tab.hear()["id"] != number:
                 pass
-            busiest(process).kill()
+            busy_worker(process).kill()
             assert tab.finish(number)["error"]["code"] == "worker-lost"
 
             under_way(tab)
-            worker = busiest(process)
+            worker = busy_worker(process)
         assert ends([worker])
 
         with client(address) as tab:

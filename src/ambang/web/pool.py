@@ -22,8 +22,8 @@ RESERVED = 4
 """Workers that only sliders may take, however many hard models the other tabs have."""
 PATIENCE = 0.4
 """Another worker starts when all have been at their jobs for this many seconds. Short jobs just take turns."""
-LIFETIME = 400
-"""Jobs, other than sliders', after which a worker is replaced, and with it whatever its libraries have cached."""
+LIFETIME, STEP = 100, 0.02
+"""Jobs after which a worker is replaced, with all that its libraries have cached, and the share of a slider's step."""
 IDLE = 60.0
 """Seconds after which a worker beyond the `FEWEST` is let go."""
 _PIPE_ROOM = 4000
@@ -41,7 +41,7 @@ class Worker:
         self.order: Order | None = None
         self.owner: Hashable = None
         self.since = time.monotonic()
-        self.jobs = 0
+        self.jobs = 0.0
         threading.Thread(target=self._listen, args=(asyncio.get_running_loop(),), daemon=True).start()
 
     async def send(self, order: Order) -> None:
@@ -99,7 +99,10 @@ class Pool:
                 worker.stop()
 
     async def run(self, order: Order, owner: Hashable, deliver: Deliver) -> Reply:
-        """Delivers the parts and returns the last reply. An `owner` gets its last worker again if that is free."""
+        """Delivers the parts, and returns the last reply.
+
+        An `owner` gets its last worker, with its model, if that is free.
+        """
         worker, done = await self._take(order, owner), False
         try:
             async with asyncio.timeout(self._time_limit):
@@ -114,7 +117,7 @@ class Pool:
         except (EOFError, OSError):
             return Reply.failure(order.number, _lost())
         finally:
-            worker.jobs += not _is_light(order)
+            worker.jobs += STEP if _is_light(order) else 1
             self._release(worker, usable=done and worker.jobs < LIFETIME)
 
     async def _take(self, order: Order, owner: Hashable) -> Worker:
@@ -139,7 +142,7 @@ class Pool:
         self._waiting = deque(each for each in self._waiting if not each[2].done())
         for order, owner, turn in sorted(self._waiting, key=lambda each: not _is_light(each[0])):
             if (free := self._free()) and self._has_room_for(order):
-                worker = min(free, key=lambda each: (each.owner != owner, each.since))
+                worker = min(free, key=lambda each: (each.owner != owner, -each.since))
                 worker.order, worker.owner, worker.since = order, owner, time.monotonic()
                 turn.set_result(worker)
 

@@ -53,7 +53,7 @@ class Tab:
 
     async def _do(self, order: Order) -> None:
         with language(order.language):
-            reply = await self._pool.run(order, (self._name, order.job), self._deliver)
+            reply = await self._pool.run(order, self._name, self._deliver)
         self._running.pop(order.number, None)
         if reply.kept and order.job in VIEWS:
             self._kept[order.job] = order.number, reply.kept
