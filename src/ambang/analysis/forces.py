@@ -70,7 +70,7 @@ def name_forces(processes: Processes, infected: Collection[str]) -> Forces:
         for term in terms:
             source = sources.get(term.support, "")
             moves = source and (term.sign < 0) == (name == source) and _is_plain(term, source, compartments)
-            coefficient, shape = _split(term, source, compartments) if moves else (None, None)
+            coefficient, shape = _split(term, source, compartments) if moves else (term.expr, None)
             if shape in gained:
                 risk = risks.setdefault((name, source, term.sign), {})
                 risk[shape] = risk.get(shape, 0) + term.sign * coefficient

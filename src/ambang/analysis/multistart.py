@@ -123,7 +123,7 @@ def _invaded(system: System, draw: np.random.Generator, names: Sequence[str], he
     present = np.array([to_float(healthy[name]) for name in names])
     shares = np.geomspace(1e-5, 0.5, max(3, min(40, 8000 // len(names) ** 2)))[:, None]
     spread = 10.0 ** draw.uniform(-1.5, 0, (len(shares), len(names)))
-    return np.where(present > 0, present * (1 - shares), np.array(sizes) * shares * spread)
+    return np.asarray(np.where(present > 0, present * (1 - shares), np.array(sizes) * shares * spread))
 
 
 def follow(system: System, equations: Sequence[sympy.Expr], states: Sequence[State]) -> list[State]:
