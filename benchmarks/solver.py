@@ -106,7 +106,7 @@ def race(problem, targets, runs=RUNS):
             with one_core():
                 rtol, error = loosest(make, problem)
                 run = make(problem, rtol)
-                run(values if name == "Diffrax vmap" else values[:CHECKED])  # JAX compiles for each shape
+                run(values if name.startswith("Diffrax") else values[:CHECKED])  # JAX compiles for each shape
                 costs[name] = best_time(lambda run=run: run(values)) / runs
         except ImportError as absent:
             print(f"  {name:14} NOT MEASURED: {absent.name} is not installed")

@@ -5,6 +5,7 @@ Compiling happens before that function is timed. Absolute tolerances follow the 
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import sympy
@@ -104,7 +105,8 @@ def _as_mathml(expr):
     return f"<apply><{operator}/>{''.join(map(_as_mathml, expr.args))}</apply>"
 
 
-def with_diffrax(problem, rtol):
+def with_diffrax(problem, rtol, one_output=True):
+    """Told to save only the output, or else left to save every compartment, as it does by default."""
     import diffrax
     import jax
 
@@ -113,7 +115,8 @@ def with_diffrax(problem, rtol):
     rates, column = sympy.lambdify([*states, parameter], problem.rates, "jax", cse=True), problem.column
 
     def one(value):
-        return diffrax.diffeqsolve(
+        saving = {"fn": lambda t, y, value: y[column]} if one_output else {}
+        saved = diffrax.diffeqsolve(
             diffrax.ODETerm(lambda t, y, value: jax.numpy.stack(rates(*y, value))),
             diffrax.Kvaerno5() if problem.stiff else diffrax.Tsit5(),
             t0=problem.times[0],
@@ -121,10 +124,11 @@ def with_diffrax(problem, rtol):
             dt0=None,
             y0=problem.start,
             args=value,
-            saveat=diffrax.SaveAt(ts=problem.times, fn=lambda t, y, value: y[column]),
+            saveat=diffrax.SaveAt(ts=problem.times, **saving),
             stepsize_controller=diffrax.PIDController(rtol=rtol, atol=rtol * problem.floor),
             max_steps=100_000,
         ).ys
+        return saved if one_output else saved[:, column]
 
     many = jax.jit(jax.vmap(one))
     return lambda values: np.asarray(many(values))
@@ -153,4 +157,4 @@ def with_heyoka(problem, rtol):
 
 
 PEERS = {"SciPy odeint": with_odeint, "libRoadRunner": with_roadrunner, "Diffrax vmap": with_diffrax}
-PEERS |= {"heyoka batch": with_heyoka}
+PEERS |= {"Diffrax, all": partial(with_diffrax, one_output=False), "heyoka batch": with_heyoka}

@@ -410,3 +410,43 @@ def test_west_nile_with_larvae_and_adults_in_neutral_balance():
         a = 0.08; g = 0.15; b = 0.06; m = 0.07; n = 0.07; c = 0.015; u = 0.03
         S(0) = 100; X(0) = 2799; Y(0) = 1; L(0) = 1200""")
     assert found.r0.value == pytest.approx(sqrt(0.08 * 0.015 * 28 / (0.15 * 0.03)))
+
+
+def test_a_root_outside_the_proportions_does_not_block_eradication():
+    found = analyze("""
+        s' = B - B*s - b*s*i + a*s*i - u*s
+        v' = u*s - B*v - z*b*v*i + a*v*i
+        i' = b*s*i + z*b*v*i - (B + g + a)*i + a*i^2
+        B = 0.03; b = 0.5; a = 0.1; g = 0.1; u = 0.02; z = 0.2
+        control: u""")
+    assert (found.critical["u"].value, found.eradication) == (pytest.approx(0.03 * 0.27 / 0.13), {})
+
+
+def test_proportions_with_disease_deaths_and_no_equation_for_the_susceptible():
+    found = analyze("""
+        e' = b*i*(1 - e - i - r) - (k + B)*e + a*e*i
+        i' = k*e - (B + g + a)*i + a*i^2
+        r' = g*i - B*r + a*r*i""")
+    assert found.infected == ("e", "i")
+    assert_formula(found.r0.formula, "b*k/((k + B)*(B + g + a))")
+
+
+def test_per_capita_form():
+    assert analyze("I' = I*(b*(1 - I) - g)\nb = 0.5; g = 0.2").r0.value == 2.5
+
+
+def test_target_cells_that_infection_does_not_deplete():
+    found = analyze(
+        "T' = s + r*T*(1 - T/K) - d*T\nY' = k*V*T - Y\nV' = 9*Y - c*V\ns = 0; r = 2; d = 1; K = 4; k = 1; c = 3"
+    )
+    assert (found.infected, found.r0.value) == (("Y", "V"), 6)
+
+
+def test_wolbachia_is_an_infection_only_when_declared():
+    text = """
+        U' = a*U^2/(U + W)*(1 - (U + W)/K) + (1 - v)*b*W*(1 - (U + W)/K) - m*U
+        W' = v*b*W*(1 - (U + W)/K) - d*W
+        a = 1; b = 0.9; v = 0.95; m = 0.1; d = 0.11; K = 1000
+    """
+    assert "no-infection" in codes(analyze(text))
+    assert analyze(text + "infected: W").r0.value == pytest.approx(0.95 * 0.9 * 0.1 / 0.11)

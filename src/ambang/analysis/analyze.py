@@ -23,6 +23,7 @@ from ambang.analysis.outbreak import added_populations, closed_hosts, outbreak
 from ambang.analysis.periodic.course import analyze_over_time, dormant_controls, event_warnings, varies
 from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import Analysis, Quantity, Total
+from ambang.analysis.stability import holds_disease
 from ambang.analysis.steady_states import Found, disease_free_states, endemic_states
 from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms, solves_the_equations
 from ambang.analysis.symbolic.derivatives import general_jacobian
@@ -132,7 +133,8 @@ class _Autonomous:
         self._warnings += doubts
         steady = [name for name in system.model.controls if name not in dormant]
         critical = {name: critical_level(space, found, name, one_point=one_point) for name in steady}
-        persists = found.threshold == "below" and any(point.kind == "endemic" for point in analysis.equilibria)
+        endemic = [point for point in analysis.equilibria if point.kind == "endemic"]
+        persists = found.threshold == "below" and any(holds_disease(point.eigenvalues) for point in endemic)
         suspected = direction == "backward" or persists
         folds = {
             name: eradication_level(system, name, level, suspected=suspected)
@@ -150,8 +152,7 @@ class _Autonomous:
             bifurcation=direction,
             centre_manifold=coefficients,
         )
-        ends = all(point.kind != "endemic" for point in analysis.equilibria)
-        if found.numbers and ends and (hosts := closed_hosts(system)):
+        if found.numbers and not endemic and (hosts := closed_hosts(system)):
             self._warnings += added_populations(system, hosts)
             try:
                 return replace(analysis, outbreak=outbreak(space, found.numbers, hosts))

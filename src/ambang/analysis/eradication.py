@@ -1,7 +1,10 @@
 """The level of a control at which the last endemic equilibrium disappears. Past a backward bifurcation it is a fold."""
 
+from dataclasses import replace
+
 from ambang.analysis.results import Threshold
-from ambang.analysis.steady_states import BUDGET, endemic_states, equations
+from ambang.analysis.stability import eigenvalues_at, holds_disease
+from ambang.analysis.steady_states import BUDGET, Found, endemic_states, equations
 from ambang.analysis.system import State, System
 from ambang.analysis.thresholds import scan_levels
 
@@ -21,13 +24,13 @@ def eradication_level(system: System, control: str, critical: Threshold, *, susp
         start = critical.value + side * _PAST * (abs(critical.value) or 1)
         end = min((side * other for other in critical.others if side * other > side * start), default=float("inf"))
         levels = [start, *(level for level in levels if side * start < side * level < end)]
-    first = endemic_states(system.with_value(control, levels[0]))
+    first = _endemic_at(system, control, levels[0])
     if not suspected and not first.states:
         return None
     cheap = first.gap is None and first.work <= _CHEAP
     found = [first.states]
     for level in levels[1:]:
-        found.append(_endemic_at(system, control, level) if cheap or found[-1] else [])
+        found.append(_endemic_at(system, control, level).states if cheap or found[-1] else [])
     last = max((at for at, states in enumerate(found) if states), default=None)
     if last is None:
         return critical
@@ -38,16 +41,19 @@ def eradication_level(system: System, control: str, critical: Threshold, *, susp
         edge = _edge(system, control, inside, outside, None if cheap else states)
         # Following a branch can lose it early, so a full search just past the edge has the last word.
         inside = edge + side * _PAST * abs(edge)
-        if cheap or not (states := endemic_states(system.with_value(control, inside)).states):
+        if cheap or not (states := _endemic_at(system, control, inside).states):
             return Threshold(edge, suffices="above" if side > 0 else "below")
     return Threshold()
 
 
-def _endemic_at(system: System, control: str, level: float) -> list[State]:
+def _endemic_at(system: System, control: str, level: float) -> Found:
+    """The endemic equilibria at which the disease can stay."""
+    moved = system.with_value(control, level)
     try:
-        return endemic_states(system.with_value(control, level)).states
+        found = endemic_states(moved)
+        return replace(found, states=[state for state in found.states if holds_disease(eigenvalues_at(moved, state))])
     except ArithmeticError:  # a level so far out that the rates overflow
-        return []
+        return Found()
 
 
 def _edge(system: System, control: str, inside: float, outside: float, states: list[State] | None) -> float:
@@ -57,7 +63,7 @@ def _edge(system: System, control: str, inside: float, outside: float, states: l
             break
         moved = system.with_value(control, middle := float(f"{(inside + outside) / 2:.13g}"))
         if states is None:
-            persists = bool(endemic_states(moved).states)
+            persists = bool(_endemic_at(system, control, middle).states)
         else:
             from ambang.analysis.multistart import follow
 

@@ -12,6 +12,7 @@ import sympy
 from ambang.algebra.graphs import components, reachable, reverse
 from ambang.algebra.identities import expanded_terms, vanishes
 from ambang.analysis.processes import Contact, Processes
+from ambang.analysis.ties import emptied
 from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.formula import Formula
 from ambang.model.model import Model
@@ -42,6 +43,8 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     ]
     chains, rejected = _chains(processes)
     members = set(model.infected) & set(processes.names) or _with_relatives(processes, chains)
+    if not model.infected and members == set(processes.names) and _is_undefined_when_empty(processes):
+        members, chains = set(), []  # rivals that breed, with no one left for a disease-free state
     if not members and model.new_infections:
         members = _led_to_by(processes, [term for _formula, term in declared])
     infected = tuple(name for name in processes.names if name in members)
@@ -56,6 +59,17 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     return Infection(
         infected, _convalescent(processes, members), new, tuple(contacts), tuple(map(tuple, chains)), tuple(warnings)
     )
+
+
+def _is_undefined_when_empty(processes: Processes) -> bool:
+    divisors = (
+        power.base
+        for terms in processes.terms.values()
+        for term in terms
+        for power in term.expr.atoms(sympy.Pow)
+        if power.exp.is_negative
+    )
+    return any(emptied(divisor, processes.names) == 0 for divisor in divisors)
 
 
 def _may_be_behaviour(processes: Processes, chains: list[list[str]]) -> bool:
@@ -79,7 +93,7 @@ def _open_choice(infected: tuple[str, ...], rejected: list[str]) -> Diagnostic:
 def _chains(processes: Processes) -> tuple[list[list[str]], list[str]]:
     """The chains of infection of the most explicit kind present, and the members of other cycles of contact."""
     rejected: list[str] = []
-    for kinds in ({"moved"}, {"moved", "met"}, {"moved", "met", "implied"}):
+    for kinds in ({"moved"}, {"moved", "implied"}, {"moved", "met", "implied"}):
         contacts = [
             contact for contact in processes.contacts if contact.kind in kinds and not _is_growth(processes, contact)
         ]
@@ -129,7 +143,12 @@ def _is_growth(processes: Processes, contact: Contact) -> bool:
         if term.room == room
         for driver in term.support
     }
-    explicit = {other.source for other in processes.contacts if other.kind == "moved"}
+    alone = room is not None and {symbol.name for symbol in room.free_symbols} & set(processes.names) == {target}
+    explicit = {
+        other.source
+        for other in processes.contacts
+        if other.kind == "moved" or alone or other.target not in other.drivers
+    }
     if drivers & explicit and any(
         len(term.support) == 1 for name in drivers & explicit for term in processes.gains(name)
     ):
@@ -138,7 +157,6 @@ def _is_growth(processes: Processes, contact: Contact) -> bool:
         return False
     others = [term for term in processes.terms[target] if term is not contact.term]
     shed = any(term.sign > 0 and term.room is None and len(term.support) == 1 for term in others)
-    alone = room is not None and {symbol.name for symbol in room.free_symbols} & set(processes.names) == {target}
     return (shed and alone) or target in explicit or not any(term.sign < 0 for term in others)
 
 

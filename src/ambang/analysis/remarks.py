@@ -63,6 +63,8 @@ def about_the_results(analysis: Analysis, left_out: Sequence[str]) -> Iterator[D
     if any(point.state and point.stability is None for point in analysis.equilibria):
         message = _("The rates have no derivative at an equilibrium, so eigenvalues cannot decide its stability.")
         yield Diagnostic("not-differentiable", message)
+    if analysis.outbreak and analysis.model.events:
+        yield Diagnostic("outbreak-counts", _("The outbreak's size and peak come from a run that includes the events."))
     for name, level in analysis.critical.items():
         if level.suffices == "none":
             yield Diagnostic(

@@ -23,6 +23,15 @@ def stability_of(eigenvalues: Sequence[complex]) -> Stability:
     return "unstable" if growth > 0 else "stable" if growth < 0 else "marginal"
 
 
+def holds_disease(eigenvalues: Sequence[complex]) -> bool:
+    """Whether an endemic point is an attractor or the centre of a cycle, by its index.
+
+    A saddle with an odd number of growing directions only parts two outcomes. Alone below the threshold, it lies
+    outside the population, as a root with i > 1 does in a model of proportions.
+    """
+    return sum(value.real > 0 for value in eigenvalues) % 2 == 0
+
+
 def type_of(eigenvalues: Sequence[complex]) -> Literal["node", "saddle", "spiral", "centre", "degenerate"]:
     if any(value.real > 0 for value in eigenvalues) and any(value.real < 0 for value in eigenvalues):
         return "saddle"

@@ -79,12 +79,17 @@ class TermSplitter:
         if not self._is_difference(bracket):
             return False
         beside = frozenset().union(*map(self._support, rest))
-        if len(beside) > 1 or any(not self._support(part) and self._inside(part) for part in bracket.args):
+        if len(beside) > 1 or any(map(self._is_opaque, bracket.args)):
             return True
         if self._is_share_of_total(bracket):
             return bool(beside)
         bare = all(factor in self._compartments or factor.is_Number for factor in rest)
         return self._is_room(bracket) and not (bare and bracket.free_symbols - self._compartments)
+
+    def _is_opaque(self, part: sympy.Expr) -> bool:
+        """Whether a part of a sum varies without being a process of its own, as `exp(-k*I)` does."""
+        has_room = any(map(self._is_room, sympy.Mul.make_args(part)))
+        return bool(self._inside(part)) and not self._support(part) and not has_room
 
     def _is_room(self, bracket: sympy.Expr) -> bool:
         """Whether a sum is a constant, or a compartment that holds a whole population, less some compartments."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ambang.analysis.results import Analysis, Equilibrium
+from ambang.analysis.stability import holds_disease
 from ambang.model import notation
 from ambang.model.translation import _, ngettext
 from ambang.report.document import Block, Bullets, Equations, Paragraph, Section, Warnings
@@ -53,13 +54,13 @@ def verdict(analysis: Analysis) -> Text:
             sentence = _("The disease persists: {r0}, which is above 1.")
     elif analysis.threshold is None:
         sentence = _("The basic reproduction number is {r0}.")
-    elif _endemic(analysis):
+    elif any(holds_disease(point.eigenvalues) for point in _endemic(analysis)):
         sentence = _("The disease can persist, although {r0} is below 1.")
         if not _stable(analysis):
             sentence = _("A few cases die out: {r0}, which is below 1. A large outbreak may not.")
     elif analysis.outbreak and (analysis.effective_r0.value or 0) > 1:
         sentence = _("There is an outbreak from the initial values, although in the long run {r0} is below 1.")
-    elif analysis.complete:
+    elif analysis.complete and not _endemic(analysis):
         sentence = _("The disease dies out: {r0}, which is below 1.")
     else:
         sentence = _("A few cases die out: {r0}, which is below 1.")
