@@ -54,9 +54,9 @@ export class Output {
     this.#age();
   }
 
-  /** For a view that is left: what it had asked for is no longer worth a worker. */
+  /** For a view that is left. A job that is running, was cancelled or failed starts afresh on the way back. */
   leave() {
-    if (!this.activity.lane.busy) return;
+    if (!this.activity.line.firstChild) return;
     this.activity.clear();
     this.#asked = null;
   }
