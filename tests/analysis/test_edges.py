@@ -211,3 +211,8 @@ def test_a_critical_share_above_one_is_pointed_out():
 def test_claims_about_equilibria_are_not_judged_without_an_infection():
     model = ambang.parse("dx/dt = 1 - x\nclaim: endemic does not exist\nclaim: disease-free x = 1")
     assert [claim["verdict"] for claim in ambang.check(model).to_dict()["claims"]] == ["undecided"] * 2
+
+
+def test_a_continuum_of_disease_free_points_is_not_confirmed_unique():
+    model = ambang.parse(ambang.examples()["sir"] + "\nclaim: disease-free unique")
+    assert ambang.check(model).to_dict()["claims"][-1]["verdict"] != "confirmed"

@@ -5,6 +5,7 @@ from math import exp, isclose, sqrt
 import numpy as np
 import pytest
 import sympy
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import ambang
@@ -450,3 +451,39 @@ def test_wolbachia_is_an_infection_only_when_declared():
     """
     assert "no-infection" in codes(analyze(text))
     assert analyze(text + "infected: W").r0.value == pytest.approx(0.95 * 0.9 * 0.1 / 0.11)
+
+
+def test_proportions_whose_total_repels_are_pointed_out():
+    found = analyze("""
+        s' = B - B*s - s*(b*i + c*a) + d*s*a
+        i' = s*(b*i + c*a) - (B + k)*i + d*i*a
+        a' = k*i - (B + d)*a + d*a^2
+        B = 0.03; b = 0.3; c = 0.1; d = 0.3; k = 0.1""")
+    messages = " ".join(warning.message for warning in found.warnings if warning.code == "off-the-total")
+    assert "adds up to 0.7" in messages
+    assert "a = 0.2248 is unstable only if the total leaves 1" in messages
+
+
+def test_explicit_hosts_with_implied_vectors_give_a_square_root():
+    found = analyze("s' = B - B*s - a*s*z + e*s*i\ni' = a*s*z - (B + g + e)*i + e*i^2\nz' = c*(1 - z)*i - d*z")
+    assert_formula(found.r0.formula, "sqrt(a*c/(d*(B + g + e)))")
+
+
+def test_seasonal_leaky_vaccine_with_pulses():
+    found = analyze("""
+        B = b*(1 + 0.6*cos(2*pi*t))
+        S' = m - B*S*I - m*S
+        V' = -z*B*V*I - m*V
+        E' = B*I*(S + z*V) - (k + m)*E
+        I' = k*E - (g + m)*I
+        every 1 from 1: S -> V: p*S
+        m = 0.1; b = 20; z = 0.1; k = 6; g = 4; p = 0.3; S(0) = 1""")
+    low = (1 - exp(-0.1)) / (1 - 0.7 * exp(-0.1))
+
+    def rates(t, y):
+        susceptible = 1 - (1 - 0.7 * low) * exp(-0.1 * t)
+        new = 20 * (1 + 0.6 * np.cos(2 * np.pi * t)) * (0.1 + 0.9 * susceptible) / found.r0.value
+        return (np.array([[-6.1, new], [6, -4.1]]) @ y.reshape(2, 2)).ravel()
+
+    monodromy = solve_ivp(rates, (0, 1), np.eye(2).ravel(), rtol=1e-10, atol=1e-12).y[:, -1].reshape(2, 2)
+    assert max(abs(np.linalg.eigvals(monodromy))) == pytest.approx(1, rel=1e-5)

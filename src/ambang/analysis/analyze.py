@@ -12,6 +12,7 @@ from ambang.analysis.centre_manifold import centre_manifold
 from ambang.analysis.effective import effective_at_start
 from ambang.analysis.elasticity import sensitivity
 from ambang.analysis.eradication import eradication_level
+from ambang.analysis.invariant_total import about_the_total
 from ambang.analysis.next_generation import (
     Generation,
     NoR0,
@@ -65,7 +66,7 @@ def _analysis_of(system: System, formulas: bool) -> Analysis:
     else:
         warnings += [*event_warnings(system), *remarks.about_missing_values(system)]
         analysis = _Autonomous(space, formulas, warnings).run()
-        warnings += remarks.about_the_results(analysis, space.left_out)
+        warnings += [*remarks.about_the_results(analysis, space.left_out), *about_the_total(system, analysis)]
     totals = tuple(
         Total(Formula(arrange(law.sum, system.states)), _amount(space, law.amount), law.eliminated)
         for law in system.laws
@@ -153,9 +154,9 @@ class _Autonomous:
             centre_manifold=coefficients,
         )
         if found.numbers and not endemic and (hosts := closed_hosts(system)):
-            self._warnings += added_populations(system, hosts)
             try:
-                return replace(analysis, outbreak=outbreak(space, found.numbers, hosts))
+                analysis = replace(analysis, outbreak=outbreak(space, found.numbers, hosts))
+                self._warnings += added_populations(system, hosts) if analysis.outbreak else ()
             except AmbangError as error:
                 self._warnings.append(error.diagnostic)
         return analysis

@@ -149,9 +149,8 @@ def _is_growth(processes: Processes, contact: Contact) -> bool:
         for other in processes.contacts
         if other.kind == "moved" or alone or other.target not in other.drivers
     }
-    if drivers & explicit and any(
-        len(term.support) == 1 for name in drivers & explicit for term in processes.gains(name)
-    ):
+    depleted = drivers & {other.source for other in processes.contacts if other.kind == "moved"}
+    if depleted and any(len(term.support) == 1 for name in depleted for term in processes.gains(name)):
         return True  # the susceptible are born under the same limit
     if contact.drivers != {target}:
         return False

@@ -46,7 +46,7 @@ def observe(sample: Sample, kind: Kind, name: Property) -> Seen:
 
 
 def _count(sample: Sample, kind: Kind, name: Property, states: list[State]) -> Seen:
-    complete = not sample.found(kind).gap
+    complete = not sample.found(kind).gap and not (kind == "disease-free" and sample.system.continuum)
     some = existence(sample, kind, states) if states else None
     none = absence(kind) if complete and not states else None
     if name == "unique":

@@ -82,7 +82,10 @@ class Stepper:
     def stays_positive(self, stretch: Stretch, state: Array) -> tuple[bool, bool]:
         """Whether the compartments, and the rates of infection and transfer, stay at or above 0 at sampled times."""
         series = self._solve(self._signs, stretch, state[None]).series
-        negative = {name for name, runs in series.items() if runs.min() < -1e-9 * abs(runs).max() - 1e-300}
+        # A rate whose terms cancel is zero but for rounding, which is as large as the other rates make it.
+        noise = 1e-13 * max((abs(runs).max() for name, runs in series.items() if name.startswith("@")), default=0.0)
+        floors = {name: 1e-9 * abs(runs).max() + name.startswith("@") * noise + 1e-300 for name, runs in series.items()}
+        negative = {name for name, runs in series.items() if runs.min() < -floors[name]}
         return negative.isdisjoint(self._invasion.healthy), negative <= self._invasion.healthy.keys()
 
     @cached_property
