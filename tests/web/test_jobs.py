@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import ambang
+from ambang.analysis.glance import glance
 from ambang.web.jobs.controls import controls
-from ambang.web.jobs.glance import glance
 from ambang.web.messages import Order
 from ambang.web.words import words
 from ambang.web.worker import answer

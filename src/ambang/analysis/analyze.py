@@ -5,7 +5,6 @@ from dataclasses import fields, is_dataclass, replace
 
 import sympy
 
-from ambang.algebra import matrices
 from ambang.algebra.reals import precisely
 from ambang.analysis import equilibria, remarks, reproduction
 from ambang.analysis.centre_manifold import centre_manifold
@@ -14,9 +13,9 @@ from ambang.analysis.elasticity import sensitivity
 from ambang.analysis.eradication import eradication_level
 from ambang.analysis.invariant_total import about_the_total
 from ambang.analysis.next_generation import (
-    Generation,
     NoR0,
     basic_generation,
+    confirmed,
     no_disease_free_point,
     require_infection,
 )
@@ -117,7 +116,7 @@ class _Autonomous:
         try:
             require_infection(system)
             if disease_free is not None:
-                numbers = _checked(basic_generation(system, disease_free))
+                numbers = confirmed(basic_generation(system, disease_free))
                 self._warnings += numbers.warnings
             elif system.inflows or (self._symbolic and not self._space.left_out and not _has_population(system, forms)):
                 raise no_disease_free_point(system)
@@ -174,15 +173,6 @@ def _has_population(system: System, forms: list[Form]) -> bool:
 
 def _depth(expr: sympy.Basic) -> int:
     return 1 + max(map(_depth, expr.args), default=0)
-
-
-def _checked(generation: Generation) -> Generation:
-    """R0 - 1 must have the sign of the growth rate of infections."""
-    growth = [[f - v for f, v in zip(*rows, strict=True)] for rows in zip(generation.F, generation.V, strict=True)]
-    if matrices.eigenvalues(growth)[0].real * (float(generation.r0) - 1) < 0:
-        message = _("R0 is not given, because it disagrees with the growth rate at the disease-free point.")
-        raise NoR0("r0-not-confirmed", message, _("Say what counts as new with a line 'new infections: …'."))
-    return generation
 
 
 def _amount(space: Workspace, amount: sympy.Expr) -> Quantity:

@@ -13,7 +13,7 @@ from ambang.analysis.symbolic.conditions import Signs, above_threshold, existenc
 from ambang.analysis.symbolic.derivatives import jacobian_at
 from ambang.analysis.symbolic.routh_hurwitz import characteristic_factors
 from ambang.analysis.symbolic.workspace import Workspace
-from ambang.analysis.system import State
+from ambang.analysis.system import State, System
 from ambang.model.translation import _
 
 MAX_SHOWN = 20
@@ -29,9 +29,7 @@ def describe(
     """
     if states is None:
         return _in_formulas_only(space, forms, tables), []
-    infected = space.system.infected
-    ordered = sorted(states, key=lambda state: [to_float(state[name]) for name in (*infected[::-1], *state)])
-    ordered.sort(key=lambda state: sum(sign(state[name]) for name in infected))
+    ordered = in_order(space.system, states)
     matched = []
     for state in ordered:
         alike = (form for form in forms if _is_endemic(space, None, form) == _is_endemic(space, state, None))
@@ -43,6 +41,24 @@ def describe(
         [_equilibrium(space, state, form, tables) for state, form in zip(ordered, matched, strict=True)],
         _in_formulas_only(space, absent, tables),
     )
+
+
+def in_order(system: System, states: Sequence[State]) -> list[State]:
+    """The disease-free states first, and then those with more infected."""
+    ordered = sorted(states, key=lambda state: [to_float(state[name]) for name in (*system.infected[::-1], *state)])
+    return sorted(ordered, key=lambda state: sum(sign(state[name]) for name in system.infected))
+
+
+def in_numbers(system: System, state: State) -> tuple[Equilibrium, list[list[Real]] | None]:
+    """An equilibrium with its Jacobian. Where the rates have no derivative, there is none, and no verdict."""
+    endemic = any(sign(state[name]) for name in system.infected)
+    point = Equilibrium("endemic" if endemic else "disease-free", {name: to_float(x) for name, x in state.items()})
+    try:
+        jacobian = reduced_jacobian(system, state)
+    except ArithmeticError:
+        return point, None
+    values = tuple(matrices.eigenvalues(jacobian))
+    return replace(point, eigenvalues=values, stability=stability_of(values), type=type_of(values)), jacobian
 
 
 def _in_formulas_only(space: Workspace, forms: Sequence[Form], tables: bool) -> list[Equilibrium]:
@@ -57,19 +73,10 @@ def _is_endemic(space: Workspace, state: State | None, form: Form | None) -> boo
 
 
 def _equilibrium(space: Workspace, state: State | None, form: Form | None, tables: bool) -> Equilibrium:
-    values = None if state is None else {name: to_float(value) for name, value in state.items()}
-    point = Equilibrium("endemic" if _is_endemic(space, state, form) else "disease-free", values)
-    numbers = formulas = None
+    point, numbers = Equilibrium("endemic" if _is_endemic(space, state, form) else "disease-free", None), None
     if state is not None:
-        try:
-            numbers = reduced_jacobian(space.system, state)
-        except ArithmeticError:
-            numbers = None  # no derivative, so no verdict; `analyze` says so
-        else:
-            eigenvalues = tuple(matrices.eigenvalues(numbers))
-            point = replace(
-                point, eigenvalues=eigenvalues, stability=stability_of(eigenvalues), type=type_of(eigenvalues)
-            )
+        point, numbers = in_numbers(space.system, state)
+    formulas = None
     tables = tables and len(space.system.variables) <= MAX_SHOWN
     if form is not None and form.root:
         point = replace(point, polynomial=force_polynomial(space, form, state))

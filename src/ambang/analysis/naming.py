@@ -16,6 +16,9 @@ class Names:
         """The first of the wishes that is free, or else the last one with a number."""
         return self._take(chain(wishes, _numbered(wishes[-1])))
 
+    def reproduction_number(self) -> str:
+        return self.first_free("R0", "Rc", "Rv", "Rn")
+
     def numbered(self, stem: str) -> str:
         return self._take(_numbered(stem))
 

@@ -184,3 +184,12 @@ def _healthy_growth(system: System, state: State) -> float:
     except ArithmeticError:
         return 1.0
     return max((value.real for value in values), default=-1.0)
+
+
+def confirmed(generation: Generation) -> Generation:
+    """R0 - 1 must have the sign of the growth rate of infections."""
+    growth = [[f - v for f, v in zip(*rows, strict=True)] for rows in zip(generation.F, generation.V, strict=True)]
+    if matrices.eigenvalues(growth)[0].real * (float(generation.r0) - 1) < 0:
+        message = _("R0 is not given, because it disagrees with the growth rate at the disease-free point.")
+        raise NoR0("r0-not-confirmed", message, _("Say what counts as new with a line 'new infections: …'."))
+    return generation

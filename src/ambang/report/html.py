@@ -46,7 +46,7 @@ def page(document: tree.Document) -> str:
 
 def fragment(document: tree.Document, *, contents: bool = False) -> str:
     """For a page that is not ours, such as a notebook. Its styles reach nothing outside it."""
-    body = _Printer(document, contents).body()
+    body = HtmlPrinter(document, contents).body()
     face = family = ""
     if font := embedded_font(html.unescape(body)):
         # Each piece on a page has its own subset of the font, so each needs its own name for it.
@@ -63,7 +63,7 @@ def _escape(text: str) -> str:
     return html.escape(printable(text))
 
 
-class _Printer:
+class HtmlPrinter:
     def __init__(self, document: tree.Document, contents: bool) -> None:
         self._document, self._contents = document, contents
         self._numbering = Numbering(document)

@@ -24,7 +24,7 @@ def with_r0_named(tree: T, name: str) -> T:
 
 def r0_name(model: Model) -> str:
     """`Analysis.r0_name`, for results that hold no analysis."""
-    return Names(model).first_free("R0", "Rc", "Rv", "Rn")
+    return Names(model).reproduction_number()
 
 
 def cross_referenced(blocks: tuple[Block, ...]) -> tuple[Block, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ambang.report import document as tree
 from ambang.report.charts import Band, Bars, Chart, Curve, Dots, Layer, Level, Panel, Point, Sketch, Values
-from ambang.report.html import _Printer
+from ambang.report.html import HtmlPrinter
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.mathml import to_mathml
 from ambang.report.text import Text, plain
@@ -29,7 +29,7 @@ class Pieces:
         return {"html": body, "charts": {at: _chart(self.charts[at]) for at in range(first, len(self.charts))}}
 
 
-class _PagePrinter(_Printer):
+class _PagePrinter(HtmlPrinter):
     def __init__(self, blocks: tuple[tree.Block, ...], charts: list[Chart], captions: bool) -> None:
         super().__init__(tree.Document("", blocks), contents=False)
         self._charts, self._captions = charts, captions

@@ -5,6 +5,7 @@ The cases y are kept as exp(L)·u with the sum of u fixed, so no growth or decli
 """
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,6 +32,7 @@ _BEGIN, _SPAN, _FACTOR, _LOG = map(sympy.Symbol, ("@begin", "@span", "@factor", 
 _NEVER = 2.0
 _SPECK = sympy.Rational(1, 10**200)
 """Keeps the sum of the cases from 0 when there are none."""
+_DERIVED: deque[tuple[object, Model]] = deque(maxlen=4)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Stepper:
         self.names = (*invasion.healthy, *invasion.held)
         self._cases = [sympy.Symbol(f"@case{at}") for at in range(len(invasion.flow.new))]
         self._clock = {TIME: _BEGIN + _SPAN * TIME}
-        self._model = self._derive()
+        self._model = self._derived()
         ends = [*map(sympy.Symbol, self.names), *self._cases, _LOG]
         self._ends = Request(self._model, 1, measures={end.name: Measure("final", end) for end in ends}, rtol=RTOL)
         self._spread = self._ends
@@ -125,6 +127,14 @@ class Stepper:
             values |= {f"@first{at}": first, f"@every{at}": interval or stretch.span}
             values[f"@next{at}"] = max(share, 0) if interval or first >= stretch.begin else _NEVER
         return values
+
+    def _derived(self) -> Model:
+        """The same object at all values, so that the solver's plan for it is made once."""
+        shape = replace(self._invasion, values={}), self._invasion.symbols
+        model = next((model for known, model in tuple(_DERIVED) if known == shape), None)
+        if model is None:
+            _DERIVED.append((shape, model := self._derive()))
+        return model
 
     def _derive(self) -> Model:
         invasion = self._invasion

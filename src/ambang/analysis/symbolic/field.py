@@ -32,7 +32,7 @@ class Field:
         self.system = system
         self.names = Names(system.model, system.amounts)
         self.outflows = name_outflows(system, self.names)
-        self.r0_name = self.names.first_free("R0", "Rc", "Rv", "Rn")
+        self.r0_name = self.names.reproduction_number()
         self.strain_names = [self.names.numbered(self.r0_name) for _ in range(MAX_STRAINS)]
         self.unknowns = (*system.forces.meanings, *system.states)
         self.directions = {

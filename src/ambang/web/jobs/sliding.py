@@ -4,13 +4,13 @@ import re
 from dataclasses import fields
 from functools import lru_cache
 
+from ambang.analysis.glance import glance
 from ambang.formats.epi.updating import text_with_values
 from ambang.model.diagnostics import AmbangError, Diagnostic
 from ambang.model.model import Model
 from ambang.model.translation import current_language
 from ambang.web.jobs.controls import initial_values
 from ambang.web.jobs.curves import runs_of
-from ambang.web.jobs.glance import glance
 from ambang.web.jobs.inputs import last_time, model_of, parsed, with_changes
 from ambang.web.jobs.overview import at_a_glance
 from ambang.web.messages import Call, Content
