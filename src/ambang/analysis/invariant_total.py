@@ -15,7 +15,7 @@ from ambang.analysis.results import Analysis, Equilibrium
 from ambang.analysis.system import System
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.formula import substitute
-from ambang.model.translation import _
+from ambang.model.translation import _, number_list, numeral
 
 
 def about_the_total(system: System, analysis: Analysis) -> Iterator[Diagnostic]:
@@ -26,7 +26,7 @@ def about_the_total(system: System, analysis: Analysis) -> Iterator[Diagnostic]:
     hint = _("To study the proportions alone, replace one compartment by 1 less the others and drop its equation.")
     for point in points:
         state = point.state or {}
-        values = ", ".join(f"{name} = {value:.4g}" for name, value in state.items())
+        values = number_list(*(f"{name} = " + numeral(value, ".4g") for name, value in state.items()))
         if not math.isclose(total := sum(state.values()), 1, rel_tol=1e-9):
             message = _(
                 "The equilibrium with {values} adds up to {total:.4g}. A total that starts at 1 never gets there."
