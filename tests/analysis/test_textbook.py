@@ -487,3 +487,30 @@ def test_seasonal_leaky_vaccine_with_pulses():
 
     monodromy = solve_ivp(rates, (0, 1), np.eye(2).ravel(), rtol=1e-10, atol=1e-12).y[:, -1].reshape(2, 2)
     assert max(abs(np.linalg.eigvals(monodromy))) == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "r0"),
+    [
+        ("x' = x*(b*(1 - x - y) - 3 + b*y)\ny' = y*(c*(1 - x - y) - 1 - b*x)\nb = 5; c = 4", 4),
+        ("E' = 9*(1 - E - I)*I - 4*E*I - 2*E\nI' = 4*E*I + E - 3*I", 1.5),
+        ("I' = 5*(1 - I - D)*I - 2*I - c*I*D\nD' = I + c*I*D - D\nc = 1", 2.5),
+        ("S' = 1 - S*(b*I + 0.01)\nI' = I*(b*S - 0.11 - 0.4/(1 + 2*I))\nb = 0.004", 0.4 / 0.51),
+        ("S' = 1 - b*S*I - S\nE' = b*S*I - u*b*S*I - E\nQ' = u*b*S*I - Q\nI' = E - I\nb = 5; u = 0.3", 3.5),
+        ("x' = a*y*(1 - x) - r*x\ny' = c*x - (c*x + d)*y\na = 2; r = 1; c = 4; d = 2", 2),
+        ("I' = b*N*I - b*I^2 - b*I*R - 2*I\nR' = I - R\nb = 0.05; N = 100", 2.5),
+        ("s' = r*s*(1 - s - i) - b*s*i\ni' = b*s*i - i\nr = 1; b = 3", 3),
+    ],
+    ids=[
+        "superinfection",
+        "reinfection",
+        "tracing",
+        "per-capita",
+        "difference",
+        "vector",
+        "multiplied-out",
+        "logistic",
+    ],
+)
+def test_r0_however_the_equations_are_arranged(text, r0):
+    assert analyze(text).r0.value == pytest.approx(r0)

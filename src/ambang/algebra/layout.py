@@ -204,4 +204,4 @@ def _is_one_sum(quotient: Node) -> bool:
     """Whether a numerator has no factor to lose by being split, other than a name."""
     above = quotient.numerator if isinstance(quotient, notation.Quotient) else quotient
     sums = [factor for factor in getattr(above, "factors", (above,)) if isinstance(factor, Sum)]
-    return len(sums) == 1 and notation.size(sums[0]) > 2
+    return len(sums) == 1 and (notation.size(sums[0]) > 2 or len(notation.names(sums[0])) == 2)

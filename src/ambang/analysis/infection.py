@@ -53,7 +53,12 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     if model.new_infections:
         new = _as_declared(processes, declared, infected)
     unusual = {"met", "implied"} if len(processes.names) == 1 else {"met"}  # one such equation is also logistic growth
-    is_open = rejected or any(contact.kind in unusual for contact in contacts) or _may_be_behaviour(processes, chains)
+    is_open = (
+        rejected
+        or processes.among_the_infected
+        or any(contact.kind in unusual for contact in contacts)
+        or _may_be_behaviour(processes, chains)
+    )
     warnings = [_open_choice(infected, rejected)] if is_open and infected and not model.infected else []
     chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
     return Infection(
@@ -93,7 +98,8 @@ def _open_choice(infected: tuple[str, ...], rejected: list[str]) -> Diagnostic:
 def _chains(processes: Processes) -> tuple[list[list[str]], list[str]]:
     """The chains of infection of the most explicit kind present, and the members of other cycles of contact."""
     rejected: list[str] = []
-    for kinds in ({"moved"}, {"moved", "implied"}, {"moved", "met", "implied"}):
+    tiers = ({"moved"}, {"moved", "implied"}, {"moved", "met", "implied"})
+    for kinds in tiers[1:] if processes.among_the_infected else tiers:
         contacts = [
             contact for contact in processes.contacts if contact.kind in kinds and not _is_growth(processes, contact)
         ]
@@ -133,7 +139,8 @@ def _cycles(
 
 def _is_growth(processes: Processes, contact: Contact) -> bool:
     """Whether a term with a factor like `1 - N/K` is limited reproduction and not infection."""
-    if contact.kind != "implied":
+    inner = {name for other in processes.among_the_infected for name in (other.source, other.target)}
+    if contact.kind != "implied" or contact.target in inner:
         return False
     target, room = contact.target, contact.term.room
     drivers = {
@@ -243,7 +250,7 @@ def _new_infections(processes: Processes, name: str, contacts: list[Contact]) ->
         for contact in own
         if contact.source
         for term in processes.group(name, contact.term.support, -1)
-        if any(gain.expr == -term.expr for gain in processes.group(contact.source, term.support, 1))
+        if any(gain.expr == -term.expr for other in processes.names for gain in processes.group(other, term.support, 1))
     }
     return sympy.Add(*(contact.term.expr for contact in own), *corrections)
 

@@ -33,7 +33,7 @@ class Processes:
     def __init__(self, model: Model, rates: Mapping[str, sympy.Expr]) -> None:
         self.names = tuple(rates)
         self.splitter = TermSplitter(model)
-        self.terms = {name: self.splitter.split(rate) for name, rate in rates.items()}
+        self.terms = {name: _with_rooms(name, self.splitter.split(rate)) for name, rate in rates.items()}
         typical = typical_values(model) | {TIME.name: 0.0137}
         self._evaluate = Evaluator(FLOATS, typical | dict.fromkeys(model.compartments, 1e-3))
         self._start = {name: self.amount([start]) for name, start in model.initial_state.items()}
@@ -99,6 +99,26 @@ class Processes:
             drivers = drivers - self.supplied or drivers
         return Contact(term, target, drivers, source, "moved" if losers else "met")
 
+    @cached_property
+    def among_the_infected(self) -> list[Contact]:
+        """Transfers by contact whose source is itself infected from implied susceptibles, and is no host that breeds.
+
+        The source then also moves on to the target by itself, or the target is a rival strain or a co-infection.
+        """
+        rooms: dict[str, set[sympy.Expr]] = {name: set() for name in self.names}
+        for contact in self.contacts:
+            room = contact.term.room
+            if contact.kind == "implied" and room is not None and not room.atoms(sympy.Pow):
+                rooms[contact.target].add(room)
+        moved = [contact for contact in self.contacts if contact.kind == "moved" and rooms[contact.source or ""]]
+        return [
+            contact
+            for contact in moved
+            if contact.target in self.feeds[contact.source or ""]
+            or rooms[contact.source or ""] & rooms[contact.target]
+            or len({other.source for other in moved if other.target == contact.target}) > 1
+        ]
+
     def _only_corrects(self, target: str, other: str, term: Term) -> bool:
         """Whether a gain merely lessens a flow the other way, like the second term of `-beta*S*I + u*beta*S*I`."""
         return any(loss.expr == -term.expr for loss in self.group(other, term.support, -1)) and self.size(
@@ -143,3 +163,23 @@ class Processes:
         """The compartments that exchange members with this one, directly or not."""
         back = reverse(self.moves)
         return reachable({other: self.moves[other] | back.get(other, set()) for other in self.names}, [name])
+
+
+def _with_rooms(name: str, terms: list[Term]) -> list[Term]:
+    """Puts implied susceptibles that were multiplied out back together: `a*y - a*x*y` is `a*y*(1 - x)`."""
+    losses = [term for term in terms if term.sign < 0 and term.room is None and len(term.support) < 3]
+    for gain in [term for term in terms if term.sign > 0 and term.room is None and len(term.support) == 1]:
+        sizes = [
+            sympy.S.One,
+            *(f for f in sympy.Mul.make_args(gain.expr) if f.is_Symbol and f.name not in gain.support),
+        ]
+        near = [loss for loss in losses if gain.support <= loss.support and loss in terms]
+        for size in sizes if any(name in loss.support for loss in near) else ():
+            shares = {loss: -loss.expr * size / gain.expr for loss in near}
+            taken = {loss: share for loss, share in shares.items() if share.is_Symbol and share.name in loss.support}
+            if sympy.Symbol(name) in taken.values():
+                room = size - sympy.Add(*taken.values())
+                whole = Term(sympy.Mul(gain.expr / size, room), 1, gain.support, room)
+                terms = [whole if term is gain else term for term in terms if term not in taken]
+                break
+    return terms
