@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from ambang.model.diagnostics import ModelError as ModelError
     from ambang.model.diagnostics import SolverError as SolverError
     from ambang.model.model import Model as Model
+    from ambang.model.translation import language as language
+    from ambang.model.translation import languages as languages
     from ambang.report.exchange import export as export
     from ambang.report.writing import write_report as write_report
     from ambang.solver.ensemble import Ensemble as Ensemble
@@ -68,6 +70,8 @@ _HOMES = {
     "optimize": "strategy.control.optimize",
     "OptimalControl": "strategy.control.results",
     "write_report": "report.writing",
+    "language": "model.translation",
+    "languages": "model.translation",
     "AmbangError": "model.diagnostics",
     "InputError": "model.diagnostics",
     "ModelError": "model.diagnostics",

@@ -22,7 +22,7 @@ SCALE = "@scale"
 """A factor on all new infections."""
 EIGENVALUE = "@x"
 
-_OPEN_UP_TO = 400
+_OPEN_UP_TO = 220
 
 
 class Field:
@@ -128,8 +128,7 @@ class Field:
             return self._first_form(self._named(factor), factor)
         if (key := repr(factor)) not in self._simplest:
             self._simplest[key] = plain
-            if self._opened_length(factor) <= _OPEN_UP_TO:
-                opened = self.opened(plain)
+            if self._opened_length(factor) <= _OPEN_UP_TO and len(opened := self.opened(plain)) <= _OPEN_UP_TO:
                 parts = self.ring.factor(opened.num)[1]
                 splits = sum(power for _part, power in parts) != 1 or self._named(opened.num) != opened
                 loses_minus = one_signed(opened.num) and not one_signed(factor) and len(opened) <= 2 * len(plain) + 2

@@ -10,7 +10,7 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from ambang.algebra import matrices, symbolic_matrices
 from ambang.algebra.graphs import blocks
@@ -99,7 +99,7 @@ def _factored(space: Workspace, block: list[list[Ratio]]) -> list[list[Ratio]]:
     if len(block) > MAX_SYMBOLIC_DEGREE:
         ring.spend(BUDGET + 1)
     coefficients = symbolic_matrices.characteristic(block)
-    if len(block) == 1:
+    if len(block) == 1 or _is_irreducible_at_values(space, coefficients):
         return [coefficients]
     polynomial = ring.lift(0)
     for coefficient in coefficients:
@@ -112,6 +112,14 @@ def _factored(space: Workspace, block: list[list[Ratio]]) -> list[list[Ratio]]:
         if len(found) > 1:
             return found
     return [coefficients]
+
+
+def _is_irreducible_at_values(space: Workspace, coefficients: list[Ratio]) -> bool:
+    """A polynomial that has no factors at the model's values has none in general, and that is far quicker to see."""
+    values = [space.value(part) for part in reversed(coefficients)]
+    if not all(isinstance(value, fmpq) for value in values):
+        return False
+    return [power for _factor, power in fmpq_poly(values).factor()[1]] == [1]
 
 
 def _in_numbers(space: Workspace, coefficients: Sequence[Real]) -> Factor:
