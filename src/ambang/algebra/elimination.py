@@ -126,8 +126,9 @@ class _Solver:
         choices = sorted(
             (len(names) > 1, name in self._last, len(names), len(equation) * uses[name], at, name)
             for at, (equation, names) in enumerate(zip(case.equations, held, strict=True))
+            for degrees in [equation.degrees()]
             for name in names
-            if ring.degree(equation, name) == 1
+            if degrees[ring.index[name]] == 1
         )
         doubtful = None
         for *_, at, name in choices:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import sympy
@@ -134,7 +135,7 @@ class Ring:
         return self._factored[key]
 
     def used(self, poly: Poly) -> list[str]:
-        return [name for name, degree in zip(self.names, poly.degrees(), strict=True) if degree > 0]
+        return [] if poly.is_zero() else list(compress(self.names, poly.degrees()))
 
     def degree(self, poly: Poly, name: str) -> int:
         return max(int(poly.degrees()[self.index[name]]), 0)

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 from flint import fmpq, nmod, nmod_mat
@@ -20,7 +21,7 @@ def conserved(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq] | None
 
     Those without negative weights come first, the widest in front.
     """
-    basis = _null_space(rates, values or {})
+    basis = _null_space(rates, values) if values else _general_null_space(tuple(rates.items()))
     chosen: list[Weights] = []
     for weights in [*sorted(_without_negative_weights(basis), key=len, reverse=True), *basis]:
         if rank([*chosen, weights]) > len(chosen):
@@ -41,7 +42,7 @@ def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str
     sinks = [name for name in rates if name not in used and all(term.sign > 0 for term in processes.terms[name])]
     if not sinks or len(sinks) == len(rates):
         return ()
-    sums = _without_negative_weights(_null_space(rates, {}))
+    sums = _without_negative_weights(_general_null_space(tuple(rates.items())))
     laws = [weights for weights in sums if _is_population(processes, weights, sinks)]
     dropped: set[str] = set()
 
@@ -57,6 +58,12 @@ def counters(processes: Processes, rates: Mapping[str, sympy.Expr]) -> tuple[str
 def _is_population(processes: Processes, members: Collection[str], sinks: Collection[str]) -> bool:
     """Whether no one moves out of a sum. S + C is constant when C counts infections, but the infected are not in it."""
     return all(end in members or end in sinks for name in members for end in processes.moves[name])
+
+
+@lru_cache(maxsize=16)
+def _general_null_space(rates: tuple[tuple[str, sympy.Expr], ...]) -> list[Weights]:
+    """Kept, because sliders, scenarios and sweeps ask again for the same equations. Callers do not change it."""
+    return _null_space(dict(rates), {})
 
 
 def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> list[Weights]:

@@ -5,7 +5,7 @@ That makes the equations of an equilibrium linear in the compartments.
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy
 
@@ -54,7 +54,7 @@ def name_forces(processes: Processes, infected: Collection[str]) -> Forces:
 
     Only sums of terms that cannot be negative are named, because the solver takes every unknown to be non-negative.
     """
-    compartments = set(map(sympy.Symbol, processes.names))
+    compartments = frozenset(map(sympy.Symbol, processes.names))
     sources: dict[frozenset[str], str] = {}
     for contact in processes.contacts:
         if contact.source and (contact.kind == "moved" or contact.target in infected):
@@ -87,7 +87,8 @@ def name_forces(processes: Processes, infected: Collection[str]) -> Forces:
     return Forces(meanings, sizes, rewritten, {name: growth for name, (_members, growth) in crowded.items()})
 
 
-def _split(term: Term, source: str, compartments: set[sympy.Symbol]) -> tuple[sympy.Expr, sympy.Expr]:
+@lru_cache(maxsize=512)
+def _split(term: Term, source: str, compartments: frozenset[sympy.Symbol]) -> tuple[sympy.Expr, sympy.Expr]:
     """A term per member of its source, as a constant and a function of the compartments."""
     factors = [factor for factor in sympy.Mul.make_args(term.expr) if factor != sympy.Symbol(source)]
     varying = [factor for factor in factors if factor.free_symbols & compartments]
@@ -98,7 +99,8 @@ def _length(risk: Risk) -> int:
     return sum(len(coefficient.free_symbols) for coefficient in risk.values())
 
 
-def _is_plain(term: Term, source: str, compartments: set[sympy.Symbol]) -> bool:
+@lru_cache(maxsize=512)
+def _is_plain(term: Term, source: str, compartments: frozenset[sympy.Symbol]) -> bool:
     sums = [part for part in term.expr.atoms(sympy.Add) if part.free_symbols & compartments]
     subtracts = any(part.could_extract_minus_sign() for bracket in sums for part in bracket.args)
     return sympy.Symbol(source) in sympy.Mul.make_args(term.expr) and not subtracts
