@@ -15,6 +15,7 @@ from functools import cache
 import numpy as np
 import sympy
 from solver_peers import PEERS, Problem, with_ambang, with_odeint
+from startup import EIGHT_COMPARTMENTS
 
 import ambang
 from ambang.solver.batch import Measure, Request, solve
@@ -24,23 +25,6 @@ RUNS, CHECKED, ACCURACY = 4096, 64, 1e-6
 TOLERANCES = 10 ** -np.arange(4, 10.3, 0.025)
 TARGETS = {"SciPy odeint": 150, "libRoadRunner": 75, "Diffrax vmap": 40, "heyoka batch": 5}
 DAYS = np.arange(365.0)
-
-COVID_EIGHT = """
-N = S + V + E + A + I + Q + H + R
-lambda = beta*(I + etaA*A + etaH*H)/N
-dS/dt = Lambda - lambda*S - (nu + mu)*S + omega*V + xi*R
-dV/dt = nu*S - (1 - epsilon)*lambda*V - (omega + mu)*V
-dE/dt = lambda*(S + (1 - epsilon)*V) - (k + mu)*E
-dA/dt = (1 - p)*k*E - (gammaA + mu)*A
-dI/dt = p*k*E - (gammaI + q + h + dI + mu)*I
-dQ/dt = q*I - (gammaQ + mu)*Q
-dH/dt = h*I - (gammaH + dH + mu)*H
-dR/dt = gammaA*A + gammaI*I + gammaQ*Q + gammaH*H - (xi + mu)*R
-Lambda = 40; mu = 0.00004; beta = 0.95; etaA = 0.5; etaH = 0.1; nu = 0.004; omega = 0.005; xi = 0.003
-epsilon = 0.8; k = 0.2; p = 0.6; gammaA = 0.14; gammaI = 0.1; gammaQ = 0.09; gammaH = 0.07
-q = 0.08; h = 0.02; dI = 0.001; dH = 0.005
-S(0) = 999000; E(0) = 500; A(0) = 200; I(0) = 300
-""".replace("; ", "\n")
 
 FAST_RESERVOIR = """
 dS/dt = 0.001 - beta*S*W - 0.001*S
@@ -140,7 +124,7 @@ def cold():
         code = f"{before}\nstart = time.process_time()\n{work}\nprint(time.process_time() - start)"
         return min(in_new_process(code)[0] for _ in range(5))
 
-    ready = f"import ambang, numpy\nmodel = ambang.parse({COVID_EIGHT!r})\nmodel.rates, model.warnings\n"
+    ready = f"import ambang, numpy\nmodel = ambang.parse({EIGHT_COMPARTMENTS!r})\nmodel.rates, model.warnings\n"
     importing = cost("", "import sympy")
     compiling = cost(ready + "ambang.simulate", "ambang.simulate(model, 1)")
     first = cost(ready, "ambang.simulate(model, 365)")
@@ -174,7 +158,7 @@ def scale():
 
 PARTS = {
     "covid-two-dose": lambda: race(two_dose(), TARGETS),
-    "covid-eight": lambda: race(Problem(ambang.parse(COVID_EIGHT), "beta", "I", DAYS, floor=100), {}),
+    "covid-eight": lambda: race(Problem(ambang.parse(EIGHT_COMPARTMENTS), "beta", "I", DAYS, floor=100), {}),
     "stiff": lambda: race(Problem(ambang.parse(FAST_RESERVOIR), "beta", "I", DAYS, 1e-3, stiff=True), {}, 512),
     "cores": cores,
     "cold": cold,

@@ -28,7 +28,7 @@ from ambang.analysis.steady_states import Found, disease_free_states, endemic_st
 from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms, solves_the_equations
 from ambang.analysis.symbolic.derivatives import general_jacobian
 from ambang.analysis.symbolic.workspace import Workspace
-from ambang.analysis.system import System
+from ambang.analysis.system import System, division_by_zero
 from ambang.analysis.thresholds import critical_level
 from ambang.model import notation
 from ambang.model.diagnostics import AmbangError, Diagnostic, ModelError
@@ -49,8 +49,7 @@ def analyze(model: Model, *, formulas: bool = True) -> Analysis:
     try:
         return _analysis_of(System.of(model), formulas)
     except ZeroDivisionError:
-        message = _("A rate divides by zero at these values.")
-        raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
+        raise division_by_zero() from None
     except OverflowError:
         message = _("At these values a result is too large or too small to compute with.")
         raise ModelError(Diagnostic("too-large", message, _("Check the values and their units."))) from None

@@ -18,10 +18,11 @@ from ambang.analysis.infection import Infection, find_infection
 from ambang.analysis.processes import Processes
 from ambang.analysis.ties import Tie, emptied, find_ties
 from ambang.analysis.totals import Bookkeeper, Law
-from ambang.model.diagnostics import Diagnostic
+from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.evaluation import Evaluator
 from ambang.model.formula import TIME
 from ambang.model.model import Model
+from ambang.model.translation import _
 
 State = Mapping[str, Real]
 
@@ -193,6 +194,12 @@ class _Shape:
     def next_tie(self, values: Mapping[str, fmpq]) -> Tie:
         subsystems = [(self.rates, self.sums), (self.healthy, self.healthy_sums)]
         return find_ties(self.model, values, self.rates, self.infection.infected, subsystems)
+
+
+def division_by_zero() -> ModelError:
+    """What to tell the user when preparing or analysing a system raises ZeroDivisionError."""
+    message = _("A rate divides by zero at these values.")
+    return ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0.")))
 
 
 def without_disease(rates: Mapping[str, sympy.Expr], infected: Sequence[str]) -> dict[str, sympy.Expr]:

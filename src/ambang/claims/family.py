@@ -20,16 +20,14 @@ from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms
 from ambang.analysis.symbolic.r0_formula import Block
 from ambang.analysis.symbolic.workspace import BUDGET, Workspace
-from ambang.analysis.system import System
+from ambang.analysis.system import System, division_by_zero
 from ambang.claims.expressions import Algebra
 from ambang.claims.regions import Region
 from ambang.claims.samples import Sample
 from ambang.claims.statements import Kind
-from ambang.model.diagnostics import Diagnostic, ModelError
 from ambang.model.formula import Formula
 from ambang.model.model import Model
 from ambang.model.terms import typical_values
-from ambang.model.translation import _
 
 ATTEMPT = 3 * BUDGET
 """The work allowed for one attempt at a proof."""
@@ -48,8 +46,7 @@ class Family:
             self.own = Sample(System.of(model))
             self.base = Sample(_untied(self.own.system)) if self.own.system.ties else self.own
         except ZeroDivisionError:
-            message = _("A rate divides by zero at these values.")
-            raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
+            raise division_by_zero() from None
         if keep == "all" or (keep == "needed" and self._needs_ties()):
             self.base = self.own
         self.system = self.base.system

@@ -9,9 +9,9 @@ from ambang.analysis import conservation
 from ambang.analysis.infection import find_infection
 from ambang.analysis.outbreak import incidence
 from ambang.analysis.processes import Processes
-from ambang.analysis.system import System
+from ambang.analysis.system import System, division_by_zero
 from ambang.formats.loading import resolve_name
-from ambang.model.diagnostics import Diagnostic, InputError, ModelError, suggest
+from ambang.model.diagnostics import Diagnostic, InputError, suggest
 from ambang.model.model import Model
 from ambang.model.translation import _
 
@@ -48,8 +48,7 @@ def burden_of(model: Model, chosen: tuple[str, ...]) -> Burden:
     try:
         system = System.of(model)
     except ZeroDivisionError:
-        message = _("A rate divides by zero at these values.")
-        raise ModelError(Diagnostic("division-by-zero", message, _("Check the parameters that are 0."))) from None
+        raise division_by_zero() from None
     counters = conservation.counters(Processes(model, model.rates), model.rates)
     rates = {name: rate for name, rate in model.rates.items() if name not in counters}
     processes = Processes(model, rates)
