@@ -10,7 +10,7 @@ import sys
 import time
 from bisect import bisect_left
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import sympy
@@ -80,23 +80,38 @@ def judged(label, figure, target, *, at_most=False):
     return met
 
 
+def mean_time(work, clock, budget=0.4):
+    start, calls = clock(), 0
+    while (spent := clock() - start) < budget:
+        work()
+        calls += 1
+    return spent / calls
+
+
+def in_turns(works, clock, rounds=8):
+    """The best turn of each. Turns alternate and are never brief, so that a noisy machine favours none."""
+    return np.min([[mean_time(work, clock) for work in works] for _ in range(rounds)], axis=0).tolist()
+
+
 def race(problem, targets, runs=RUNS):
-    values, costs = problem.values(runs), {}
-    for name, make in {"Ambang": with_ambang, **PEERS}.items():
-        if problem.stiff and name == "heyoka batch":
-            print(f"  {name:14} not run: it has no stiff method")
-            continue
-        try:
-            with one_core():
-                rtol, error = loosest(make, problem)
-                run = make(problem, rtol)
-                run(values if name.startswith("Diffrax") else values[:CHECKED])  # JAX compiles for each shape
-                costs[name] = best_time(lambda run=run: run(values)) / runs
-        except ImportError as absent:
-            print(f"  {name:14} NOT MEASURED: {absent.name} is not installed")
-            continue
-        ratio = costs[name] / costs["Ambang"]
-        print(f"  {name:14} {costs[name] * 1e6:9.2f} us a solve  rtol {rtol:.1e}  error {error:.1e}  ratio {ratio:.1f}")
+    values, works, settings = problem.values(runs), {}, {}
+    with one_core():
+        for name, make in {"Ambang": with_ambang, **PEERS}.items():
+            if problem.stiff and name == "heyoka batch":
+                print(f"  {name:14} not run: it has no stiff method")
+                continue
+            try:
+                settings[name] = loosest(make, problem)
+            except ImportError as absent:
+                print(f"  {name:14} NOT MEASURED: {absent.name} is not installed")
+                continue
+            run = make(problem, settings[name][0])
+            run(values if name.startswith("Diffrax") else values[:CHECKED])  # JAX compiles for each shape
+            works[name] = partial(run, values)
+        costs = dict(zip(works, in_turns(works.values(), time.process_time), strict=True))
+    for name, (rtol, error) in settings.items():
+        cost, ratio = costs[name] / runs * 1e6, costs[name] / costs["Ambang"]
+        print(f"  {name:14} {cost:9.2f} us a solve  rtol {rtol:.1e}  error {error:.1e}  ratio {ratio:.1f}")
     verdicts = [judged(name, costs[name] / costs["Ambang"], targets[name]) for name in targets if name in costs]
     return all(verdicts)
 
@@ -107,9 +122,8 @@ def cores():
         return True
     problem = two_dose()
     rtol, values = loosest(with_ambang, problem)[0], problem.values(RUNS)
-    one, two = (with_ambang(problem, rtol, workers) for workers in (1, 2))
-    rounds = [[best_time(lambda f=f: f(values), time.perf_counter, 0.2) for f in (one, two)] for _ in range(10)]
-    alone, together = np.min(rounds, axis=0)
+    works = [partial(with_ambang(problem, rtol, workers), values) for workers in (1, 2)]
+    alone, together = in_turns(works, time.perf_counter)
     return judged("two cores over one, by the wall clock (needs an idle machine)", alone / together, 1.7)
 
 

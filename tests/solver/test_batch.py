@@ -2,8 +2,11 @@
 
 import json
 import math
+import multiprocessing
+import os
 import pickle
-import threading
+import sys
+import traceback
 
 import numpy as np
 import pytest
@@ -141,15 +144,39 @@ def test_progress_counts_up_to_the_number_of_runs():
     assert seen[-1] == 20000
 
 
-def test_an_interruption_stops_runs_that_are_under_way():
+@pytest.mark.parametrize("runs", [4000, 100_000])
+def test_an_interruption_stops_runs_that_are_under_way(runs):
     def interrupt(_):
         raise KeyboardInterrupt
 
     # Left alone, these runs would take many minutes.
     request = Request(parse("x' = k*y\ny' = -k*x\nx(0) = 1"), 1e5)
     with pytest.raises(KeyboardInterrupt):
-        solve(request, {"k": np.linspace(1, 2, 100_000)}, progress=interrupt)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("ambang")]
+        solve(request, {"k": np.linspace(1, 2, runs)}, progress=interrupt)
+    stacks = [traceback.extract_stack(frame) for frame in sys._current_frames().values()]
+    assert not [call for stack in stacks for call in stack if call.name == "take_blocks"]
+
+
+@pytest.mark.parametrize("workers", [1, 2, 5])
+def test_runs_in_any_order_land_in_their_own_rows(workers):
+    rates = np.random.default_rng(2).uniform(-1, 1, 1001)
+    times = np.array([0, 0.01, 0.02, 0.03, 0.04, 0.05, 1, 1, 2.5, 4, 4.5])
+    model = parse("x' = k*x\ny' = x^2*(k > 0.9)*y^2\nx(0) = 1\ny(0) = 1")
+    many = ensemble(model, {"k": rates}, times, outputs=["x"], workers=workers)
+    assert many.failed.tolist() == (rates > 0.9).tolist()
+    assert many["x"][~many.failed] == pytest.approx(np.exp(np.outer(rates, times))[~many.failed], rel=1e-7)
+    alone = ensemble(model, {"k": rates[5]}, times, outputs=["x"])
+    assert np.array_equal(alone["x"][0], many["x"][5])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_can_solve_though_it_has_lost_the_threads():
+    simulate(parse(SIR), 1)
+    child = multiprocessing.get_context("fork").Process(target=simulate, args=(parse(SIR), 1), daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0
 
 
 def test_formulas_over_arrays_of_values():

@@ -73,9 +73,13 @@ def solve(
     columns, runs = checked_values({} if values is None else values)
     plan, workers = plan_for(request, columns), worker_count(workers)
     filler = _Filler(request, plan, columns, runs)
-    size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // filler.numbers_per_run, 8 * -(-runs // (8 * workers))))
-    parts = (slice(start, min(start + size, runs)) for start in range(0, runs, size))
-    found = share_out(filler.fill, parts, workers, progress, lambda: filler.job.halt.fill(1))
+    size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // filler.numbers_per_run))
+    if runs <= size and filler.in_place:
+        found = [filler.fill_together(runs, workers, progress)] if runs else []
+    else:
+        size = min(size, 8 * -(-runs // (8 * workers)))
+        parts = [slice(start, min(start + size, runs)) for start in range(0, runs, max(size, 1))]
+        found = share_out(filler.fill, parts, workers, progress, filler.halt)
     return replace(filler.batch, findings=merge(finding for chunk in found for finding in chunk))
 
 
@@ -118,11 +122,9 @@ class _Filler:
         self._request, self._plan, self._columns = request, plan, columns
         self._series = np.empty((len(kept), runs, length))
         wanted, recorded = [plan.nodes[place] for place in kept.values()], [("state", row) for row in plan.recorded]
-        self._in_place = not request.loss and wanted == recorded
+        self.in_place = not request.loss and wanted == recorded
         """Whether the series are just the recorded states, which the solver can then write where they belong."""
-        self.numbers_per_run = (
-            4 * len(plan.nodes) + (0 if self._in_place else len(recorded) + len(plan.series)) * length
-        )
+        self.numbers_per_run = 4 * len(plan.nodes) + (0 if self.in_place else len(recorded) + len(plan.series)) * length
         self.batch = Batch(
             dict(zip(kept, self._series, strict=True)),
             {name: np.empty(runs) for name in request.measures},
@@ -133,12 +135,26 @@ class _Filler:
         peaks, halt = list(dict.fromkeys(plan.peaks.values())), np.zeros(1, dtype=np.int64)
         self.job = Job(request.until, request.rtol, request.step or 0, times, plan.recorded, peaks, halt)
 
-    def fill(self, part: slice) -> list[Finding]:
+    def halt(self) -> None:
+        self.job.halt.fill(1)
+
+    def fill_together(self, runs: int, workers: int, progress: Callable[[int], None] | None) -> list[Finding]:
+        """All runs as one chunk, which the workers share block by block, so that none waits for another."""
+
+        def launch(call: Callable[[], None], most: int) -> None:
+            share_out(lambda _part: call(), [slice(0, 0)] * min(workers, most), workers, progress, self.halt)
+
+        findings = self.fill(slice(0, runs), replace(self.job, launch=launch))
+        if progress:
+            progress(runs)
+        return findings
+
+    def fill(self, part: slice, job: Job | None = None) -> list[Finding]:
         plan, runs = self._plan, part.stop - part.start
         values = {name: np.array(column[part]) for name, column in self._columns.items()}
-        in_place = self._in_place
+        in_place = self.in_place
         recorded = self._series[:, part] if in_place else np.empty((len(plan.recorded), runs, self.job.times.size))
-        ending = integrate(plan, self.job, values, recorded)
+        ending = integrate(plan, job or self.job, values, recorded)
         if self.job.halt[0]:
             return []
         self.batch.failed[part], self.batch.stiff[part] = (failed := ending.failed), ending.stiff
@@ -171,6 +187,8 @@ class _Filler:
 
     def _fill_measures(self, part: slice, values: Mapping[str, Array], ending: Ending) -> list[tuple[str, Array]]:
         plan, request = self._plan, self._request
+        if not request.measures:
+            return []
         finals = plan.at(list(plan.finals.values()), values, np.array([request.until]), dict(enumerate(ending.states)))
         results = dict(zip(plan.finals, finals, strict=True))
         results |= {name: ending.peaks[row][request.measures[name].kind != "peak"] for name, row in plan.peaks.items()}

@@ -25,12 +25,9 @@ class Ending:
     summary: Mapping[str, Array]
     states: Array
     peaks: Mapping[int, tuple[Array, Array]]
+    failed: Mask
     stiff: Mask
     sliding: Mask
-
-    @property
-    def failed(self) -> Mask:
-        return np.not_equal(self.summary["status"], Status.FINISHED.value)
 
 
 def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array) -> Ending:
@@ -48,16 +45,15 @@ def integrate(plan: Plan, job: Job, values: Mapping[str, Array], recorded: Array
             recorded[:, chosen] = again
         return np.asarray(chosen)
 
-    stiff = retry([Status.STIFF, Status.STUCK, Status.TOO_SLOW], ramps=False)
-    sliding = retry([Status.CHATTERING], ramps=True)
-    states, peaks = np.split(ends[len(SUMMARY) :], [len(plan.states)])
+    stiff = sliding = failed = ends[0] != Status.FINISHED.value
+    if failed.any():
+        stiff = retry([Status.STIFF, Status.STUCK, Status.TOO_SLOW], ramps=False)
+        sliding = retry([Status.CHATTERING], ramps=True)
+        failed = ends[0] != Status.FINISHED.value
+    states, peaks = ends[len(SUMMARY) :][: len(plan.states)], ends[len(SUMMARY) + len(plan.states) :]
     summary = dict(zip(SUMMARY, ends, strict=False))
-    for by_run in (recorded.swapaxes(0, 1), states.T):
-        _flush(by_run, summary["sank"] > 0)
+    if (sank := summary["sank"] > 0).any():
+        for by_run in (recorded.swapaxes(0, 1), states.T):
+            by_run[sank] = np.where(abs(by_run[sank]) < TINY, 0, by_run[sank])
     by_row = {row: (peaks[2 * at], peaks[2 * at + 1]) for at, row in enumerate(job.peaks)}
-    return Ending(summary, states, by_row, stiff | sliding, sliding)
-
-
-def _flush(by_run: Array, runs: Mask) -> None:
-    if runs.any():
-        by_run[runs] = np.where(abs(by_run[runs]) < TINY, 0, by_run[runs])
+    return Ending(summary, states, by_row, failed, stiff | sliding, sliding)

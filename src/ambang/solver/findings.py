@@ -45,12 +45,13 @@ def merge(findings: Iterable[Finding]) -> tuple[Finding, ...]:
 def findings_of(plan: Plan, ending: Ending, values: Mapping[str, Array], offset: int) -> list[Finding]:
     """The findings of a chunk whose first run is at position `offset`."""
     summary, failed = ending.summary, ending.failed
-    kinds: dict[str, tuple[Mask, Callable[[_Run], Diagnostic]]] = {
-        "negative": (~failed & (summary["negative"] > 0), _Run.negative),
-        "revived": (~failed & (summary["revived"] > 0), _Run.revived),
-        "unfired": (~failed & (summary["unfired"] > 0), _Run.unfired),
-        "sliding": (~failed & ending.sliding, _Run.sliding),
+    doubts: dict[str, tuple[Mask, Callable[[_Run], Diagnostic]]] = {
+        "negative": (summary["negative"] > 0, _Run.negative),
+        "revived": (summary["revived"] > 0, _Run.revived),
+        "unfired": (summary["unfired"] > 0, _Run.unfired),
+        "sliding": (ending.sliding, _Run.sliding),
     }
+    kinds = {kind: (mask & ~failed, tell) for kind, (mask, tell) in doubts.items() if np.count_nonzero(mask)}
     for status in set(summary["status"][failed].tolist()):
         kinds[Status(int(status)).name] = (summary["status"] == status, _Run.failure)
     found = [(kind, mask, int(mask.argmax()), tell) for kind, (mask, tell) in kinds.items() if mask.any()]

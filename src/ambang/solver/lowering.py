@@ -71,7 +71,19 @@ class Lowering:
                 if term in left and self._is_exponential(factor) and (partner := -term / factor) in left:
                     del left[term], left[partner]
                     places.append(self._tape.apply("mul", self(-partner), self._less_one(factor)))
-        return self._chain("add", self._collected([*map(self, left), *places]))
+        losses = [term for term in left if self._is_shared_loss(term)]
+        gains = self._collected([*(self(term) for term in left if term not in losses), *places])
+        total = self._chain("add", gains) if gains else self._tape.number(0)
+        for loss in self._collected([self(-term) for term in losses]):
+            total = self._tape.apply("sub", total, loss)
+        return total
+
+    def _is_shared_loss(self, term: sympy.Expr) -> bool:
+        """`-beta*S*I` is subtracted, so that it is computed once for the compartments that lose and gain it."""
+        if not (term.is_Mul and term.args[0].is_Number and term.args[0].is_negative):
+            return False
+        bases = (factor.base if factor.is_Pow and factor.exp.is_Number else factor for factor in term.args[1:])
+        return sum(self._tape.varies[self(base)] == Varies.WITH_STATE for base in bases) > 1
 
     def _collected(self, terms: list[int]) -> list[int]:
         """`a*S + b*S` as `(a + b)*S`, whose constant factor is computed once for a run."""

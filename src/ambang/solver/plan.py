@@ -11,7 +11,7 @@ from ambang.model.model import Assignment, Event, Model
 from ambang.solver.request import Measure, Request
 from ambang.solver.scope import Scope
 from ambang.solver.system import Trigger, extract
-from ambang.solver.tape import Array, Node, Varies, compute, needed
+from ambang.solver.tape import Array, Node, Varies, arguments_of, compute, needed
 
 EQUAL_WITHIN = sympy.Rational(1, 10**10)
 
@@ -73,7 +73,17 @@ class Plan:
 
     def starting_rows(self, values: Mapping[str, Array]) -> list[Array]:
         """The system's inputs, then its initial state."""
-        return compute(self.nodes, [*self._inputs, *self._initial], self._defaults | self._scope.leaves(values))
+        return compute(self.nodes, [*self._inputs, *self._initial], self._scope.leaves(values), self._fixed)
+
+    @cached_property
+    def _fixed(self) -> dict[int, Array]:
+        """The nodes behind the starting rows that no varied name reaches."""
+        fixed: dict[int, None] = {}
+        for place in needed(self.nodes, [*self._inputs, *self._initial]):
+            node = self.nodes[place]
+            if node in self._defaults or (node[0] != "input" and all(x in fixed for x in arguments_of(node))):
+                fixed[place] = None
+        return dict(zip(fixed, compute(self.nodes, list(fixed), self._defaults), strict=True))
 
     def at(
         self, roots: Sequence[int], values: Mapping[str, Array], t: Array, states: Mapping[int, Array]

@@ -106,7 +106,7 @@ def checked_values(values: Mapping[str, ArrayLike]) -> tuple[dict[str, Array], i
         message = _("The lists of values differ in length ({sizes}).").format(sizes=sizes)
         raise bad_value(message, _("Give each name one value for every run, or a single number."))
     runs = lengths.pop() if lengths else 1
-    return {name: np.broadcast_to(column, runs) for name, column in columns.items()}, runs
+    return {name: x if x.size == runs else np.broadcast_to(x, runs) for name, x in columns.items()}, runs
 
 
 def _numbers(name: str, values: ArrayLike) -> Array:

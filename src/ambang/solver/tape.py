@@ -86,14 +86,22 @@ _NUMPY: dict[str, Callable[..., Any]] = {
 }
 
 
-def compute(nodes: Sequence[Node], roots: Sequence[int], leaves: Mapping[Node, Array]) -> list[Array]:
-    """The values of `roots` over arrays that broadcast together. What is undefined comes out NaN or infinite."""
-    order = needed(nodes, roots)
-    last_use = {argument: place for place in order for argument in arguments_of(nodes[place])}
+def compute(
+    nodes: Sequence[Node], roots: Sequence[int], leaves: Mapping[Node, Array], given: Mapping[int, Array] | None = None
+) -> list[Array]:
+    """The values of `roots` over arrays that broadcast together. What is undefined comes out NaN or infinite.
+
+    The nodes in `given` are not computed again.
+    """
+    given = given or {}
+    order = needed(nodes, roots, given)
+    last_use = {argument: place for place in order if place not in given for argument in arguments_of(nodes[place])}
     last_use.update(dict.fromkeys(roots, -1))
-    values: dict[int, Array] = {}
+    values = dict(given)
     with np.errstate(all="ignore"):
         for place in order:
+            if place in given:
+                continue
             operation, *arguments = node = nodes[place]
             if operation in LEAVES:
                 values[place] = np.array([node[1]]) if operation == "number" else leaves[node]

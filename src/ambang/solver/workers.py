@@ -1,11 +1,14 @@
 """Chunks of work on several threads, while the calling thread stays free to hear Ctrl-C."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from contextvars import copy_context
-from itertools import islice
+from functools import cache
 from numbers import Integral
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from ambang.model.translation import _
@@ -29,30 +32,49 @@ def worker_count(workers: int | None) -> int:
 
 def share_out(
     work: Callable[[slice], T],
-    parts: Iterable[slice],
+    parts: Sequence[slice],
     workers: int,
     progress: Callable[[int], None] | None,
     halt: Callable[[], None],
 ) -> list[T]:
     """The results of all parts, in no order. On any exception, `halt` must make the running ones return."""
-    waiting, finished = iter(parts), 0
-    running: dict[Future[T], slice] = {}
-    results: list[T] = []
-    with ThreadPoolExecutor(workers, thread_name_prefix="ambang") as pool:
+    waiting, lock, stopped = iter(parts), threading.Lock(), threading.Event()
+    news: SimpleQueue[tuple[slice, T] | BaseException] = SimpleQueue()
+
+    def take_parts() -> None:
         try:
-            while True:
-                for part in islice(waiting, 4 * workers - len(running)):
-                    # A new thread would not know the caller's language.
-                    running[pool.submit(copy_context().run, work, part)] = part
-                if not running:
-                    return results
-                for future in wait(running, HEARTBEAT, FIRST_COMPLETED).done:
-                    part = running.pop(future)
-                    results.append(future.result())
-                    finished += part.stop - part.start
-                if progress:
-                    progress(finished)
-        except BaseException:
-            halt()
-            pool.shutdown(cancel_futures=True)
-            raise
+            while not stopped.is_set():
+                with lock:
+                    part = next(waiting, None)
+                if part is None:
+                    return
+                news.put((part, work(part)))
+        except BaseException as error:
+            news.put(error)
+
+    team: list[Future[None]] = []
+    results: list[T] = []
+    finished = 0
+    try:
+        # Another thread would not know the caller's language.
+        team.extend(_pool(os.getpid()).submit(copy_context().run, take_parts) for _ in parts[:workers])
+        while len(results) < len(parts):
+            with suppress(Empty):
+                if isinstance(item := news.get(timeout=HEARTBEAT), BaseException):
+                    raise item
+                results.append(item[1])
+                finished += item[0].stop - item[0].start
+            if progress:
+                progress(finished)
+    except BaseException:
+        stopped.set()
+        halt()
+        wait(team)
+        raise
+    return results
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Threads are kept between calls, as starting one takes as long as a hundred runs. A forked process has none."""
+    return ThreadPoolExecutor(4 * MAX_WORKERS, thread_name_prefix="ambang")

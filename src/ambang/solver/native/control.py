@@ -4,10 +4,11 @@ There is no absolute tolerance. Three narrow allowances keep a purely relative t
 error of a rate, for the first instants of a state that leaves zero, and for values below `TINY`.
 """
 
+import operator
 from typing import Protocol
 
 from ambang.solver.native.frame import EPSILON, SAME_TIME, Frame
-from ambang.solver.native.ir import Value
+from ambang.solver.native.ir import Index, Value
 from ambang.solver.native.runge_kutta import RungeKutta
 from ambang.solver.system import TINY, Status
 
@@ -30,7 +31,10 @@ class Method(Protocol):
 
     def attempt(self, t: Value, h: Value, t_next: Value) -> None: ...
 
-    def error(self, i: Value, h: Value) -> Value: ...
+    def error(self, i: Index) -> Value:
+        """The estimate of the error, in units of `error_scale`."""
+
+    def error_scale(self, h: Value) -> Value: ...
 
     def draw(self, i: Value, h: Value) -> None:
         """Fills the frame's `curve` for one state."""
@@ -48,10 +52,12 @@ class AdaptiveSteps:
         self._h, self._rejections, self._just_rejected, self._checkpoint, self._next_check = (
             frame.allocate(1) for _ in range(5)
         )
+        self._strictness = frame.allocate(1)
         self._noise, self._sunk = frame.allocate(frame.size), frame.allocate(frame.size)
 
     def begin(self) -> None:
         self._h[0], self._next_check[0] = self._frame.setting("until") / 512, PACE_STEPS
+        self._strictness[0] = 1 / self._frame.setting("rtol")
 
     def reach(self, t: Value) -> Value:
         """Where the next step would like to end."""
@@ -81,20 +87,25 @@ class AdaptiveSteps:
             self._h.put(0, cut, (10 * length).at_least(h / 10).at_most(h))
             self._next_check[0] = self._next_check[0] - cut.where(CUT_COST, arrived.where(STOP_COST, 0))
 
-    def _ratio(self, i: Value, h: Value, allowance: Value | float) -> Value:
+    def _ratio(self, i: Index, allowance: Value) -> tuple[Value, Value]:
+        """The error over the size of the state, and a number that is finite only if both are."""
         frame = self._frame
-        size = abs(frame.y[i]).at_least(abs(frame.y_next[i]))
-        return abs(self.method.error(i, h)) / size.times_plus(frame.setting("rtol"), allowance)
+        size = abs(frame.y[i]).at_least(abs(frame.y_next[i])) + allowance
+        ratio = abs(self.method.error(i)) / size
+        return ratio, ratio - size
+
+    def _in_tolerances(self, h: Value, worst: Value, poison: Value) -> Value:
+        return poison.times_plus(0, worst * (self.method.error_scale(h) * self._strictness[0]))
 
     def _error(self, h: Value) -> Value:
         """The largest error in units of the tolerance; NaN if anything is not finite."""
         frame = self._frame
         worst, poison = frame.code.variable(0.0), frame.code.variable(0.0)
-        with frame.each_state() as i:
-            ratio = self._ratio(i, h, NEGLIGIBLE)
-            worst.set(ratio.at_least(worst.now))
-            poison.set(ratio.times_plus(frame.y_next[i], poison.now))
-        return poison.now.times_plus(0, worst.now)
+        for i in frame.groups():
+            ratio, taint = self._ratio(i, NEGLIGIBLE * self._strictness[0])
+            worst.set(ratio.fold(Value.at_least).at_least(worst.now))
+            poison.set(taint.fold(operator.add) + poison.now)
+        return self._in_tolerances(h, worst.now, poison.now)
 
     def _forgiving_error(self, t: Value, h: Value) -> Value:
         frame = self._frame
@@ -107,10 +118,11 @@ class AdaptiveSteps:
             size = abs(frame.y_next[i])
             newborn = (size < newborn_below) & (size > 1.01 * abs(frame.y[i]))
             reviving = (self._sunk[i] > 0) & (frame.slope_next[i] / frame.y_next[i] > 0)
-            ratio = self._ratio(i, h, noise.finite().where(noise, 0) + reviving.where(FLOOR * 1e-4, NEGLIGIBLE))
+            allowance = noise.finite().where(noise, 0) + reviving.where(FLOOR * 1e-4, NEGLIGIBLE)
+            ratio, taint = self._ratio(i, allowance * self._strictness[0])
             worst.set(ratio.at_least(worst.now), ~newborn)
-            poison.set(ratio.times_plus(frame.y_next[i], poison.now))
-        return poison.now.times_plus(0, worst.now)
+            poison.set(taint + poison.now)
+        return self._in_tolerances(h, worst.now, poison.now)
 
     def _hold_above_underflow(self, accepted: Value) -> Value:
         """Keeps a dying state at `FLOOR`, not at 0, to learn whether it would have grown back by itself."""
@@ -140,7 +152,9 @@ class AdaptiveSteps:
         most = (self._just_rejected[0] > 0).where(1, 6)
         factor = (0.87 * _inverse_root(error.at_most(1e30), self.method.error_order)).at_least(0.1).at_most(most)
         proposal = (h * factor).at_most(self._frame.setting("until") / 8)
-        self._h[0] = (good & cut_short & (factor >= 1)).where(proposal.at_least(self._h[0]), proposal)
+        before, self._h[0] = self._h[0], proposal
+        with self._frame.code.when(cut_short):
+            self._h.put(0, good & cut_short & (factor >= 1), proposal.at_least(before))
         self._just_rejected[0] = rejected = good.where(0, 1)
         self._rejections[0] = self._rejections[0] + rejected
 

@@ -22,7 +22,7 @@ HOP = 1024
 
 
 class Driver:
-    """Writes the whole solver for one system into `frame.code`."""
+    """Writes the whole solver for one system into `frame.code`. Threads that call it together share the blocks."""
 
     def __init__(self, system: System, method: MethodName, lanes: int) -> None:
         self.frame = frame = Frame(system, lanes)
@@ -35,11 +35,13 @@ class Driver:
         self._events = Events(frame, self._switches)
         self._recording, self._extremes = Recording(frame), Extremes(frame)
         self._time, self._span, code = frame.summary["time"], frame.allocate(4), frame.code
-        with code.function(ENTRY, POINTERS), code.each(frame.count("blocks")) as block:
+        with code.function(ENTRY, POINTERS), code.forever() as done:
+            block = Memory(code, "%taken", "i64", 0).draw_ticket()
+            code.leave(done, block >= frame.count("blocks"))
             self._begin(block)
-            self._integrate(block * lanes)
-            self._close(block * lanes)
-            self._store(block)
+            self._integrate()
+            self._close()
+            self._store(block * lanes)
 
     def _begin(self, block: Value) -> None:
         frame, code, inputs = self.frame, self.frame.code, self.frame.system.inputs
@@ -55,6 +57,7 @@ class Driver:
         self._steps.begin()
         self._events.begin()
         self._extremes.begin()
+        self._recording.begin(block * code.lanes)
 
     def _start(self, row: Value, block: Value) -> Value:
         """After the counts comes the place of each row of `starts`, and its step: 0 if all runs share its value."""
@@ -62,14 +65,14 @@ class Driver:
         layout = Memory(code, "%counts", "i64", 0).view(2 * row + len(COUNTS), 0)
         return Memory(code, "%starts", "double", code.lanes)[layout[0] + layout[1] * block]
 
-    def _integrate(self, first_run: Value) -> None:
+    def _integrate(self) -> None:
         frame, code = self.frame, self.frame.code
         unsettled = code.variable(True)
         with code.forever() as done:
             with code.when(unsettled.now & frame.running()):
                 self._restart(unsettled.now & frame.running())
             code.leave(done, ~frame.running().any() | frame.halted())
-            unsettled.set(self._step(first_run))
+            unsettled.set(self._step())
 
     def _restart(self, mask: Value) -> None:
         frame, t = self.frame, self._time[0]
@@ -82,7 +85,7 @@ class Driver:
         frame.stop(mask & ~sound.now, Status.UNDEFINED)
         frame.stop(mask & (t >= frame.setting("until")), Status.FINISHED)
 
-    def _step(self, first_run: Value) -> Value:
+    def _step(self) -> Value:
         """Tries one step in each running lane. Gives the lanes that must be restarted."""
         frame, code, t = self.frame, self.frame.code, self._time[0]
         frame.summary["steps"][0] = frame.summary["steps"][0] + frame.running().where(1, 0)
@@ -100,16 +103,25 @@ class Driver:
             end.set(t_next)
         t_next = end.now
         arrived = cut | explained.now | (t_next >= stop)
-        frame.stop(stuck & ~arrived, Status.STUCK)
+        with code.when(stuck):
+            frame.stop(stuck & ~arrived, Status.STUCK)
         moved = moved & frame.running()
         self._steps.note_stop(t_next - t, moved & arrived, cut)
-        self._recording.record(first_run, t, t_next - t, moved.where(t_next * (1 - SAME_TIME), -math.inf))
+        self._recording.record(t, t_next - t, moved.where(t_next * (1 - SAME_TIME), -math.inf))
         self._observe(t, t_next, moved, moved & dips)
-        with frame.each_state() as i:
-            frame.y.put(i, moved, frame.y_next[i])
-            frame.slope.put(i, moved, frame.slope_next[i])
-        self._time.put(0, moved, t_next)
+        self._move(t_next, moved)
         return moved & (arrived | adjusted)
+
+    def _move(self, t_next: Value, moved: Value) -> None:
+        frame, code = self.frame, self.frame.code
+        pairs = (frame.y, frame.y_next), (frame.slope, frame.slope_next)
+        with code.when(~moved), frame.each_state() as i:
+            for now, later in pairs:
+                later.put(i, ~moved, now[i])
+        for now, later in pairs:
+            for rows in frame.groups():
+                now[rows] = later[rows]
+        self._time.put(0, moved, t_next)
 
     def _draw(self, h: Value, dips: Value) -> None:
         """Works out the step's curve, for the states that are asked for or else for all."""
@@ -149,23 +161,27 @@ class Driver:
                     self._extremes.note_negative(self._span[0], self._span[1], self._span[3] > 0)
             code.run("observe", pointers)
 
-    def _close(self, first_run: Value) -> None:
+    def _close(self) -> None:
         """Shows the last state, which is after any event at the very end, as a step of no length."""
         frame, t = self.frame, self._time[0]
         finished = frame.summary["status"][0].equals(Status.FINISHED)
         with frame.each_state() as i:
             frame.y_next[i] = last = frame.y[i]
             frame.set_curve(i, last, last, last.like(0), last.like(0))
-        self._recording.record(first_run, t, t.like(1), finished.where(math.inf, -math.inf))
+        self._recording.record(t, t.like(1), finished.where(math.inf, -math.inf))
         self._observe(t, t, finished, finished)
 
-    def _store(self, block: Value) -> None:
-        frame, code, pitch = self.frame, self.frame.code, self.frame.count("pitch")
-        ends = Memory(code, "%ends", "double", code.lanes).view(block, code.lanes)
-        with code.each(len(SUMMARY)) as i:
-            ends[i * pitch] = frame.summary[SUMMARY[0]][i]
-        with frame.each_state() as i:
-            ends[(i + len(SUMMARY)) * pitch] = frame.y[i]
-        with code.each(frame.count("peaks")) as k:
-            at = (2 * k + (len(SUMMARY) + frame.size)) * pitch
-            ends[at], ends[at + pitch] = self._extremes.values[k], self._extremes.times[k]
+    def _store(self, first_run: Value) -> None:
+        """Each run's results lie together, so that threads seldom write to the same line of the cache."""
+        frame, code = self.frame, self.frame.code
+        peaks = len(SUMMARY) + frame.size
+        with code.each((frame.count("runs") - first_run).at_most(code.lanes)) as lane:
+            run = Memory(code, "%order", "i64", 0)[first_run + lane]
+            ends = Memory(code, "%ends", "double", 0).view(run * (2 * frame.count("peaks") + peaks), 0)
+            for at, name in enumerate(SUMMARY):
+                ends[at] = frame.summary[name].lane(0, lane)
+            with frame.each_state() as i:
+                ends[i + len(SUMMARY)] = frame.y.lane(i, lane)
+            with code.each(frame.count("peaks")) as k:
+                ends[2 * k + peaks] = self._extremes.values.lane(k, lane)
+                ends[2 * k + (peaks + 1)] = self._extremes.times.lane(k, lane)

@@ -79,14 +79,9 @@ class Extremes:
         """Where a step may have gone below zero. A curve that dips and comes back lies above its first tangent."""
         frame = self._frame
         lowest = frame.code.variable(0.0)
-        with frame.code.each(frame.system.compartments) as i:
-            lowest.set(
-                frame.slope[i]
-                .times_plus(h, frame.y[i])
-                .at_most(frame.y[i])
-                .at_most(frame.y_next[i])
-                .at_most(lowest.now)
-            )
+        for i in frame.groups(frame.system.compartments):
+            low = frame.slope[i].times_plus(h, frame.y[i]).at_most(frame.y[i]).at_most(frame.y_next[i])
+            lowest.set(low.fold(Value.at_most).at_most(lowest.now))
         return (lowest.now < 0) & frame.summary["negative"][0].equals(0)
 
     def note_negative(self, t: Value, t_next: Value, mask: Value) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from ambang.solver.native.arithmetic import Point
-from ambang.solver.native.ir import Code, Memory, Value
+from ambang.solver.native.ir import Code, Memory, Rows, Value
 from ambang.solver.system import Status, System
 from ambang.solver.tape import Node
 
@@ -13,9 +13,25 @@ EPSILON = 2.0**-52
 SAME_TIME = 16 * EPSILON
 """Times that differ by less than this, relatively, are one instant: 3 * 0.1 is 0.3."""
 DEGREE = 4
+GROUP_NUMBERS = 40
+"""Numbers worked on at once: enough to keep the arithmetic units busy, and few enough to stay in registers."""
+INLINE_NODES = 100
+"""The rates of a system no larger than this are written out at each stage, where a call would cost as much."""
 
-POINTERS = ("%work", "%starts", "%ends", "%series", "%times", "%counts", "%settings", "%rows", "%halt")
-COUNTS = ("runs", "blocks", "pitch", "times", "recorded", "peaks", "stride")
+POINTERS = (
+    "%work",
+    "%starts",
+    "%ends",
+    "%series",
+    "%times",
+    "%counts",
+    "%settings",
+    "%rows",
+    "%order",
+    "%taken",
+    "%halt",
+)
+COUNTS = ("runs", "blocks", "times", "recorded", "peaks", "stride")
 SETTINGS = ("until", "rtol", "step")
 SUMMARY = ("status", "time", "event", "negative_time", "negative", "sank", "revived", "unfired", "steps")
 """The first rows of a run's results. Its last state follows, and then the value and time of each peak."""
@@ -60,7 +76,7 @@ class Frame:
     def as_number(self, index: Value) -> Value:
         return index.cast("sitofp", "double", 0).spread(self.code.lanes)
 
-    def point(self, t: Value, state: Memory, *, frozen: bool = True) -> Point:
+    def point(self, t: Value, state: Memory | Sequence[Value], *, frozen: bool = True) -> Point:
         def leaf(node: Node) -> Value:
             return t if node[0] == "time" else (state if node[0] == "state" else self.inputs)[node[1]]
 
@@ -87,6 +103,34 @@ class Frame:
 
     def rates(self, t: Value, state: Memory, into: Memory) -> None:
         self.evaluate("rates", t, state, into, lambda point: map(point, self.system.rates))
+
+    def advance(self, t: Value, formula: Callable[[Rows], Value], state: Memory | None, into: Memory) -> None:
+        """The rates at the state that `formula` gives, which is kept only if there is a `state` to keep it in."""
+        if self.size * self.code.lanes > GROUP_NUMBERS or len(self.system.nodes) > INLINE_NODES:
+            state = state or self.stage
+            for i in self.groups():
+                state[i] = formula(i)
+            self.rates(t, state, into)
+            return
+        values = formula(everything := Rows(0, self.size))
+        if state:
+            state[everything] = values
+        for at, rate in enumerate(map(self.point(t, values.rows()), self.system.rates)):
+            into[at] = rate
+        self.code.fence()
+
+    def groups(self, count: int | None = None) -> Iterator[Rows]:
+        """The first `count` states, by default all, several at a time."""
+        count = self.size if count is None else count
+        width = -(-count // -(-count * self.code.lanes // GROUP_NUMBERS))
+        whole, rest = divmod(count, width)
+        if whole == 1:
+            yield Rows(0, width)
+        else:
+            with self.code.each(whole) as index:
+                yield Rows(index * width, width)
+        if rest:
+            yield Rows(count - rest, rest)
 
     @contextmanager
     def each_state(self) -> Iterator[Value]:

@@ -6,12 +6,13 @@ The text is written directly: `llvmlite.ir` takes longer to build a solver than 
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
 Operand: TypeAlias = "Value | float"
+Index: TypeAlias = "Value | int | Rows"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,7 +32,10 @@ class Value:
         return f"{self.type} {self.text}"
 
     def like(self, other: Operand) -> Value:
-        return other if isinstance(other, Value) else self.code.constant(other, self.kind, self.lanes)
+        """A number in every lane, or a narrower vector repeated to this width."""
+        if not isinstance(other, Value):
+            return self.code.constant(other, self.kind, self.lanes)
+        return other.shuffle(at % other.lanes for at in range(self.lanes)) if other.lanes < self.lanes else other
 
     def binary(self, instruction: str, other: Operand, kind: str | None = None) -> Value:
         return self.code.value(f"{instruction} {self}, {self.like(other).text}", kind or self.kind, self.lanes)
@@ -101,7 +105,8 @@ class Value:
     def where(self, then: Operand, otherwise: Operand) -> Value:
         """For a mask: `then` in its lanes and `otherwise` in the rest."""
         model = next((x for x in (then, otherwise) if isinstance(x, Value)), self.code.constant(0))
-        return self.code.value(f"select {self}, {model.like(then)}, {model.like(otherwise)}", model.kind, model.lanes)
+        arguments = ", ".join(str(model.like(x)) for x in (self, then, otherwise))
+        return self.code.value(f"select {arguments}", model.kind, model.lanes)
 
     def at_least(self, other: Operand) -> Value:
         """The larger of the two; `other` if either is NaN."""
@@ -124,6 +129,9 @@ class Value:
     def any(self) -> Value:
         return ~self.cast("bitcast", f"i{self.lanes}", 0).equals(0)
 
+    def all(self) -> Value:
+        return ~(~self).any()
+
     def count(self) -> Value:
         return self.cast("bitcast", f"i{self.lanes}", 0).cast("zext", "i64", 0).intrinsic("ctpop")
 
@@ -133,6 +141,31 @@ class Value:
         first = self.code.value(f"insertelement {vector} poison, {self}, i64 0", self.kind, lanes)
         shuffle = f"shufflevector {first}, {vector} poison, <{lanes} x i32> zeroinitializer"
         return self.code.value(shuffle, self.kind, lanes)
+
+    def shuffle(self, lanes: Iterable[int]) -> Value:
+        chosen = [f"i32 {lane}" for lane in lanes]
+        mask = f"<{len(chosen)} x i32> <{', '.join(chosen)}>"
+        return self.code.value(f"shufflevector {self}, {self.type} poison, {mask}", self.kind, len(chosen))
+
+    def rows(self) -> list[Value]:
+        """The parts of a value that was read from `Rows`."""
+        width = self.code.lanes
+        return [self.shuffle(range(first, first + width)) for first in range(0, self.lanes, width)]
+
+    def fold(self, join: Callable[[Value, Value], Value]) -> Value:
+        """Joins the `rows`, lane by lane."""
+        rows = self.rows()
+        while len(rows) > 1:
+            rows = [*rows[2:], join(*rows[:2])]
+        return rows[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """Neighbouring items of a `Memory`, read as one wide vector so that the processor works on them side by side."""
+
+    first: Value | int
+    count: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,19 +185,37 @@ class Memory:
                 base = self.code.value(f"getelementptr inbounds {item}, ptr {base}, i64 {part}", "ptr", 0).text
         return base
 
-    def __getitem__(self, index: Value | int) -> Value:
+    def __getitem__(self, index: Index) -> Value:
+        if isinstance(index, Rows):
+            return self.view(index.first, index.count * self.lanes)[0]
         load = f"load {type_name(self.kind, self.lanes)}, ptr {self.address(index)}, align 8"
         return self.code.value(load, self.kind, self.lanes)
 
-    def __setitem__(self, index: Value | int, value: Operand) -> None:
+    def __setitem__(self, index: Index, value: Operand) -> None:
+        if isinstance(index, Rows):
+            self.view(index.first, index.count * self.lanes)[0] = value
+            return
         value = value if isinstance(value, Value) else self.code.constant(value, self.kind, self.lanes)
         self.code.emit(f"store {value}, ptr {self.address(index)}, align 8")
 
-    def put(self, index: Value | int, mask: Value, value: Operand) -> None:
+    def put(self, index: Index, mask: Value, value: Operand) -> None:
         """Changes only the lanes of `mask`."""
         old = self[index]
         # The freeze keeps LLVM from choosing a masked store, which is very slow on some processors.
-        self[index] = mask.where(value, self.code.value(f"freeze {old}", old.kind, old.lanes))
+        self[index] = mask.where(old.like(value), self.code.value(f"freeze {old}", old.kind, old.lanes))
+
+    def prefetch(self, index: Value) -> None:
+        """Asks for an item to be brought near, into the second-level cache."""
+        self.code.declare("llvm.prefetch.p0", "void", ["ptr", "i32", "i32", "i32"])
+        self.code.emit(f"call void @llvm.prefetch.p0(ptr {self.address(index)}, i32 0, i32 2, i32 1)")
+
+    def draw_ticket(self) -> Value:
+        """The first item, a whole number, which is then raised by one. No two threads get the same."""
+        return self.code.value(f"atomicrmw add ptr {self.address()}, i64 1 monotonic", "i64", 0)
+
+    def lane(self, index: Value | int, lane: Value) -> Value:
+        """One lane of an item, as a scalar."""
+        return self.view(index, 0)[lane]
 
     def view(self, index: Value | int, lanes: int) -> Memory:
         """The memory from `index` on, read as items of another width."""
@@ -249,10 +300,9 @@ class Code:
     @contextmanager
     def when(self, condition: Value) -> Iterator[None]:
         """Runs the block if the condition holds, in any lane where it is a mask."""
-        end = self._fresh("end")
-        self.leave(end, ~(condition.any() if condition.lanes else condition))
-        yield
-        self._lines += [f"br label %{end}", f"{end}:"]
+        with self.block() as end:
+            self.leave(end, ~(condition.any() if condition.lanes else condition))
+            yield
 
     @contextmanager
     def forever(self) -> Iterator[str]:
@@ -261,6 +311,20 @@ class Code:
         self._lines += [f"br label %{top}", f"{top}:"]
         yield end
         self._lines += [f"br label %{top}", f"{end}:"]
+
+    @contextmanager
+    def block(self) -> Iterator[str]:
+        """Runs the block once, or until `leave` or `jump` is called with what this yields."""
+        end = self._fresh("end")
+        yield end
+        self._lines += [f"br label %{end}", f"{end}:"]
+
+    def jump(self, end: str) -> None:
+        self._lines += [f"br label %{end}", f"{self._fresh('on')}:"]
+
+    def fence(self) -> None:
+        """Makes what follows read memory afresh. LLVM would else hold more values than it has registers for."""
+        self.emit('fence syncscope("singlethread") seq_cst')
 
     def leave(self, end: str, condition: Value) -> None:
         onward = self._fresh("on")
@@ -287,7 +351,7 @@ def type_name(kind: str, lanes: int) -> str:
 def combine(weights: Iterable[float], terms: Iterable[Value]) -> Value:
     """The sum of weight times term, skipping zero weights."""
     (weight, term), *rest = ((weight, term) for weight, term in zip(weights, terms, strict=False) if weight)
-    total = term * weight
+    total = term if weight == 1 else term * weight
     for weight, term in rest:
         total = term.times_plus(weight, total)
     return total

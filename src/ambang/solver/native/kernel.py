@@ -1,7 +1,7 @@
 """A compiled solver, and the arrays that go in and out of it."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,6 +16,7 @@ from ambang.solver.tape import Array
 
 _COMPILING = threading.Lock()
 _CACHE_LINE = 64
+_SORTED_FROM = 128
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Job:
     recorded: Sequence[int]
     peaks: Sequence[int]
     halt: NDArray[np.int64]
+    launch: Callable[[Callable[[], None], int], None] = lambda call, _most: call()
+    """Makes the call in one thread, or in several up to the number given, and returns when all have finished."""
 
 
 class Kernel:
@@ -41,43 +44,67 @@ class Kernel:
     def run(self, job: Job, starts: Sequence[Array], series: Array) -> Array:
         """Fills `series` (recorded x runs x times), and gives the rows of `SUMMARY`, last states and peaks by run."""
         lanes, (recorded, runs, length), size = self._lanes, series.shape, len(self._system.rates)
-        rows = np.array([*job.recorded, *job.peaks, 0], dtype=np.int64)
+        rows = [*job.recorded, *job.peaks, 0]
         # Compiled code checks no index, so every size is checked here.
         fits = (recorded, length, len(starts)) == (len(job.recorded), job.times.size, self._system.inputs + size)
+        fits = fits and all(row.shape in ((1,), (runs,)) and row.dtype == np.float64 for row in starts)
         limit = size + len(self._system.watched)
-        if not (fits and len(job.peaks) <= limit and (rows < limit).all() and series[:1].flags.c_contiguous):
+        if not (fits and len(job.peaks) <= limit and max(rows) < limit and series[:1].flags.c_contiguous):
             raise ValueError("the arrays do not fit the compiled system")
         blocks = -(-runs // lanes)
-        packed, layout = _pack(starts, blocks, lanes)
-        pitch = blocks | 1  # odd, so that the rows of results do not compete for the same lines of the cache
-        counts = [runs, blocks, pitch, length, recorded, len(job.peaks), series.strides[0] // series.itemsize]
-        work = np.empty(self._work_rows * lanes + _CACHE_LINE)
-        ends = np.empty((len(SUMMARY) + size + 2 * len(job.peaks), pitch * lanes))
-        arrays = (
-            work[-work.ctypes.data % _CACHE_LINE // work.itemsize :],
+        order = _like_with_like(starts, runs)
+        packed, layout = _pack([row[order] if row.size > 1 else row for row in starts], blocks, lanes)
+        counts = [runs, blocks, length, recorded, len(job.peaks), series.strides[0] // series.itemsize]
+        ends = np.empty((runs, len(SUMMARY) + size + 2 * len(job.peaks)))
+        shared = (
             packed,
             ends,
             series,
             np.ascontiguousarray(job.times, dtype=np.float64),
             np.array(counts + layout, dtype=np.int64),
             np.array([job.until, job.rtol, job.step], dtype=np.float64),
-            rows,
+            np.array(rows, dtype=np.int64),
+            order,
+            np.zeros(2 * _CACHE_LINE, dtype=np.int64)[_CACHE_LINE:],
             job.halt,
         )
-        self._function.call(*(array.ctypes.data for array in arrays))
-        return ends[:, :runs]
+        addresses = [array.ctypes.data for array in shared]
+
+        def take_blocks(_kept_alive: object = shared) -> None:
+            work = np.empty(self._work_rows * lanes + 2 * _CACHE_LINE)
+            address = work.ctypes.data
+            self._function.call(address + -address % _CACHE_LINE, *addresses)
+
+        job.launch(take_blocks, blocks)
+        return ends.T
+
+
+def _like_with_like(starts: Sequence[Array], runs: int) -> NDArray[np.int64]:
+    """The order in which to do the runs. A block waits for its slowest run, and similar runs take similar steps."""
+    varied = next((row for row in starts if row.size > 1), None)
+    if varied is None or runs < _SORTED_FROM:
+        return np.arange(runs, dtype=np.int64)
+    # The bits of a float are nearly its logarithm, and sorting by their first byte of difference is very quick.
+    bits = varied.view(np.uint64)
+    bits = bits - bits.min()
+    ranks = (bits >> max(0, int(bits.max()).bit_length() - 8)).astype(np.uint8)
+    return np.asarray(ranks.argsort(kind="stable"), dtype=np.int64)
 
 
 def _pack(starts: Sequence[Array], blocks: int, lanes: int) -> tuple[Array, list[int]]:
     """The rows end to end, one block long if all runs share the value, and the place and step of each."""
-    lengths = [1 if values.size == 1 else blocks for values in starts]
-    packed, layout, place = np.empty(sum(lengths) * lanes), [], 0
-    for values, length in zip(starts, lengths, strict=True):
-        row = packed[place * lanes : (place + length) * lanes]
-        row[: values.size], row[values.size :] = values, values[-1]
-        layout += [place, int(length > 1)]
-        place += length
-    return packed, layout
+    shared = [at for at, row in enumerate(starts) if row.size == 1]
+    packed = np.empty((len(shared) + (len(starts) - len(shared)) * blocks, lanes))
+    packed[: len(shared)] = [starts[at] for at in shared] or 0
+    layout = {at: (place, 0) for place, at in enumerate(shared)}
+    place = len(shared)
+    for at, values in enumerate(starts):
+        if at not in layout:
+            row = packed[place : place + blocks].ravel()
+            row[: values.size], row[values.size :] = values, values[-1]
+            layout[at] = place, 1
+            place += blocks
+    return packed, [number for at in range(len(starts)) for number in layout[at]]
 
 
 def kernel_for(system: System, method: MethodName) -> Kernel:

@@ -6,7 +6,7 @@ Hairer and Wanner, Solving Ordinary Differential Equations II, IV.7 and VI.4. Ea
 
 from ambang.solver.native.arithmetic import Point
 from ambang.solver.native.frame import Frame, derivative, horner
-from ambang.solver.native.ir import Memory, Value, combine
+from ambang.solver.native.ir import Index, Memory, Value, combine
 
 SPAN = 8
 GAMMA = 0.25
@@ -65,9 +65,12 @@ class Rodas:
         frame.rates(t_next, frame.y_next, frame.slope_next)
         self._find_defect(t, h)
 
-    def error(self, i: Value, h: Value) -> Value:
+    def error(self, i: Index) -> Value:
         """NaN also where the rate at the step's end is undefined."""
         return abs(self._u[-1][i]) + abs(self._defect[i]) + 0 * self._frame.slope_next[i]
+
+    def error_scale(self, h: Value) -> Value:
+        return h.like(1)
 
     def draw(self, i: Value, h: Value) -> None:
         """The error test has needed the whole curve already."""

@@ -5,7 +5,7 @@ Wanner, Solving Ordinary Differential Equations II, IV.2.
 """
 
 from ambang.solver.native.frame import Frame
-from ambang.solver.native.ir import Value, combine
+from ambang.solver.native.ir import Index, Rows, Value, combine
 from ambang.solver.system import TINY, Status
 
 NODES = (0.161, 0.327, 0.9, 0.9800255409045097, 1, 1)
@@ -53,13 +53,22 @@ class Tsitouras:
     def attempt(self, t: Value, h: Value, t_next: Value) -> None:
         frame, k = self._frame, self._k
         for node, weights, slope in zip(NODES, STAGES, k[1:], strict=True):
-            state = frame.y_next if slope is k[-1] else frame.stage
-            with frame.each_state() as i:
-                state[i] = combine(weights, (earlier[i] for earlier in k)).times_plus(h, frame.y[i])
-            frame.rates(t_next if node == 1 else t + node * h, state, slope)
 
-    def error(self, i: Value, h: Value) -> Value:
-        return h * combine(ERROR, (slope[i] for slope in self._k))
+            def state(i: Rows, weights: tuple[float, ...] = weights) -> Value:
+                return self._blend(weights, i).times_plus(h * weights[0], frame.y[i])
+
+            kept = frame.y_next if slope is k[-1] else frame.stage if slope is k[-2] else None
+            frame.advance(t_next if node == 1 else t + node * h, state, kept, slope)
+
+    def _blend(self, weights: tuple[float, ...], i: Index) -> Value:
+        """The weighted sum of the slopes over its first weight, which spares a product for each state."""
+        return combine((weight / weights[0] for weight in weights), (slope[i] for slope in self._k))
+
+    def error(self, i: Index) -> Value:
+        return self._blend(ERROR, i)
+
+    def error_scale(self, h: Value) -> Value:
+        return h * abs(ERROR[0])
 
     def draw(self, i: Value, h: Value) -> None:
         frame = self._frame
