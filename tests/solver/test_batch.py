@@ -205,3 +205,31 @@ def test_formulas_over_arrays_of_values():
 def test_bad_requests_are_refused(change, words):
     with pytest.raises(InputError, match=words):
         ensemble(parse(SIR), **{"values": {"beta": [1]}, "times": [1]} | change)
+
+
+def test_models_that_share_equations_keep_their_own_numbers_and_formulas():
+    model = parse("x' = -k*x\ny' = 0*y\nk = 1\nx(0) = 1")
+    changes = [
+        ({}, 1, 1, 0),
+        ({"k": 2}, 2, 1, 0),
+        ({"x(0)": 3, "y(0)": 4}, 1, 3, 4),
+        ({"x(0)": 5 * sympy.Symbol("k"), "k": 2}, 2, 10, 0),
+        ({"x(0)": 7 * sympy.Symbol("k")}, 1, 7, 0),
+        ({"k": sympy.Symbol("x(0)") / 2, "x(0)": 6}, 3, 6, 0),
+        ({"k": sympy.pi}, math.pi, 1, 0),
+    ]
+    for change, rate, start, other in changes * 2:
+        assert model.rates and model.initial_state  # which a copy may take over
+        changed = model.with_values(change)
+        run = simulate(changed, 1)
+        assert (run["x"][-1], run["y"][-1]) == pytest.approx((start * math.exp(-rate), other), rel=1e-6)
+        assert float(changed.rates["x"].subs(changed.values).subs("x", 1)) == pytest.approx(-rate)
+        assert float(changed.initial_state["x"].subs(changed.values)) == start
+
+
+def test_a_value_is_checked_however_many_sound_ones_came_before():
+    model = parse("x' = -x/d\nd = 1 - p\np = 0.5\nx(0) = 1")
+    for _ in range(2):
+        model = model.with_values(p=0.25)
+        with pytest.raises(InputError, match="divides by zero"):
+            model.with_values(p=1)

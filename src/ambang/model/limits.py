@@ -66,11 +66,15 @@ class _Measure:
     """How many of `_SLOW_FUNCTIONS` stand inside one another."""
 
 
+_VARIABLE, _PI = _Measure(), _Measure(math.pi, True)
+_TIME, _START = _Measure(Fraction(0)), _Measure(Fraction(0), True)
+
+
 class _Gauge:
     """Measures the formulas of one model. With `at_start`, a compartment stands for its initial value."""
 
     def __init__(self, model: Model, *, at_start: bool = False) -> None:
-        self._known = {"pi": _Measure(math.pi, True), "t": _Measure(Fraction(0), at_start)}
+        self._known = {"pi": _PI, "t": _START if at_start else _TIME}
         zero = Formula(notation.ZERO)
         meanings = {name: parameter.value for name, parameter in model.parameters.items() if parameter.value}
         meanings |= {
@@ -91,10 +95,20 @@ class _Gauge:
         return measure
 
     def measure(self, formula: Formula) -> _Measure:
+        """A formula remembers its last measure, so a change of values measures again only those that it reaches."""
+        given = [self._known.get(name, _VARIABLE) for name in formula.names]
+        last: tuple[list[_Measure], _Measure] | None = vars(formula).get("_measured")
+        if last and all(map(operator.is_, last[0], given)):
+            return last[1]
+        if not (measure := self._measure(formula)).fault:
+            vars(formula)["_measured"] = given, measure
+        return measure
+
+    def _measure(self, formula: Formula) -> _Measure:
         done: list[_Measure] = []
         for node in reversed(list(notation.walk(formula.tree))):
             if isinstance(node, Name):
-                done.append(self._known.get(node.name) or _Measure())
+                done.append(self._known.get(node.name, _VARIABLE))
             elif isinstance(node, Number) and (bits := _length(node.value)) < 990:
                 done.append(_Measure(node.value, True, bits))
             else:

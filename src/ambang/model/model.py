@@ -185,6 +185,9 @@ class Model(Result):
                 parameters[name] = replace(known, value=formula)
         changed = replace(self, parameters=parameters, definitions=definitions, initial=initial)
         changed._check_changes(list(formulas.values()))
+        if all(name in self.parameters and name in parameters for name in formulas):
+            kept = ("_meanings", "rates", "initial_state")  # in which a parameter stands by name
+            vars(changed).update({name: vars(self)[name] for name in kept if name in vars(self)})
         return changed
 
     def _check_changes(self, formulas: list[Formula]) -> None:

@@ -1,6 +1,7 @@
 """A request turned into a system to compile, and the arithmetic that comes before and after a run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 
@@ -18,10 +19,13 @@ EQUAL_WITHIN = sympy.Rational(1, 10**10)
 
 @dataclass(frozen=True)
 class Question:
-    """The part of a request that a plan depends on: no times and no tolerance. Its model is known by identity."""
+    """The part of a request that a plan depends on: no times, no tolerance and none of the model's plain numbers.
+
+    Formulas are known by identity, which `with_values` keeps. Holding the model keeps those identities in use.
+    """
 
     model: Model = field(compare=False)
-    identity: int
+    structure: Hashable
     varied: tuple[str, ...]
     series: tuple[tuple[str, sympy.Expr | Measure], ...]
     measures: tuple[tuple[str, Measure], ...]
@@ -29,12 +33,20 @@ class Question:
 
 
 def plan_for(request: Request, varied: Iterable[str] = ()) -> "Plan":
-    outputs = tuple(request.series.items()), tuple(request.measures.items())
-    return _cached_plan(Question(request.model, id(request.model), tuple(varied), *outputs, request.step is not None))
+    model, outputs = request.model, (tuple(request.series.items()), tuple(request.measures.items()))
+    formulas = [*model.definitions.items(), *(start for start in model.initial.items() if start[1].names)]
+    structure = id(model.equations), id(model.events), *model.parameters, *((name, id(x)) for name, x in formulas)
+    return _plan_of_model(id(model), Question(model, structure, tuple(varied), *outputs, request.step is not None))
 
 
 @lru_cache(maxsize=16)
-def _cached_plan(question: Question) -> "Plan":
+def _plan_of_model(_identity: int, question: Question) -> "Plan":
+    plan = _plan_of_structure(question)
+    return plan if plan.model is question.model else plan.with_numbers_of(question)
+
+
+@lru_cache(maxsize=16)
+def _plan_of_structure(question: Question) -> "Plan":
     return Plan(question)
 
 
@@ -64,7 +76,17 @@ class Plan:
         self.recorded = [node[1] for node in leaves if node[0] == "state"]
         landmarks = self._lower.landmarks + self._exact.landmarks if not self.fixed_step else []
         self.system, self._inputs = extract(self._tape, len(model.equations), self.rates, watched, triggers, landmarks)
-        self._defaults = scope.defaults([*self._inputs, *self._initial, *self.series.values(), *self.finals.values()])
+        self._roots = [*self._inputs, *self._initial, *self.series.values(), *self.finals.values()]
+        self._defaults = scope.defaults(self._roots)
+
+    def with_numbers_of(self, question: Question) -> "Plan":
+        """This plan for a model that differs only in its plain numbers."""
+        other = copy(self)
+        for name in ("with_ramps", "_fixed"):
+            vars(other).pop(name, None)
+        other._question, other.model = question, question.model
+        other._defaults = self._scope.defaults(self._roots, question.model)
+        return other
 
     @cached_property
     def with_ramps(self) -> "Plan":

@@ -53,17 +53,21 @@ class Scope:
         lower = Lowering(self.tape, meaning, population)
         return lower
 
-    def defaults(self, roots: Collection[int]) -> dict[Node, Array]:
-        """The model's own value for each input that `roots` need and that is not varied."""
-        names, numbers = list(self._inputs), Tape()
+    def defaults(self, roots: Collection[int], model: Model | None = None) -> dict[Node, Array]:
+        """The value of each input that `roots` need and that is not varied, in this model or one with other numbers."""
+        model, names, numbers = model or self.model, list(self._inputs), Tape()
         lower = Lowering(numbers, lambda name: numbers.number(np.nan))
         places = {}
         for place in needed(self.tape.nodes, roots):
             node = self.tape.nodes[place]
             if node[0] == "input" and (name := names[node[1]]) not in self._varied:
-                if name not in self.model.values and name not in self._starts:
-                    raise ModelError(self.model.missing_value(name))
-                places[node] = lower(self.model.values.get(name, self._formulas.get(name, sympy.S.Zero)))
+                if name in self._starts:
+                    start = model.initial.get(self._starts[name])
+                    places[node] = lower(start.expr if start else sympy.S.Zero)
+                elif name in model.values:
+                    places[node] = lower(model.values[name])
+                else:
+                    raise ModelError(model.missing_value(name))
         return dict(zip(places, compute(numbers.nodes, list(places.values()), {}), strict=True))
 
     def leaves(self, values: Mapping[str, Array]) -> dict[Node, Array]:

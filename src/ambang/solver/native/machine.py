@@ -3,6 +3,7 @@
 import ctypes
 import ctypes.util
 import sys
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -33,8 +34,8 @@ class NativeFunction:
         signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * pointers)
         self.call = signature(self._engine.get_function_address(name))
 
-    def __del__(self) -> None:
-        if hasattr(self, "_engine"):
+    def __del__(self, exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if hasattr(self, "_engine") and not exiting():  # llvmlite may by then be half gone
             self._engine.close()  # before its context
 
 
