@@ -121,7 +121,7 @@ def test_equal_birth_and_death_rates_conserve_the_total():
     constant, growing = analyze(text + "d = 0.02"), analyze(text + "d = 0.01")
     assert constant.equilibria[1].state == pytest.approx({"S": 200, "I": 800})
     assert "special-values" in codes(constant)
-    assert (growing.r0.value, growing.effective_r0.value) == (None, pytest.approx(0.594 / 0.11))
+    assert (growing.r0.value, growing.effective_r0.value) == pytest.approx((0.6 / 0.11, 0.594 / 0.11))
 
 
 def test_a_parameter_called_r0_is_not_confused_with_the_result():

@@ -344,9 +344,8 @@ def test_spillover_from_rodents_through_water():
 
 
 @pytest.mark.parametrize("values", ["", "b = 1; d = 2; beta = 3; g = 1"])
-@pytest.mark.parametrize("new", ["beta*S*I/N", "beta*S*I"])
-def test_a_population_that_grows_or_dies_out_gets_no_r0(new, values):
-    found = analyze(f"N = S + I\ndS/dt = b*N - d*S - {new}\ndI/dt = {new} - (d + g)*I\n{values}")
+def test_mass_action_in_a_population_that_grows_or_dies_out_gets_no_r0(values):
+    found = analyze(f"N = S + I\ndS/dt = b*N - d*S - beta*S*I\ndI/dt = beta*S*I - (d + g)*I\n{values}")
     assert found.r0.formula is None
     assert "no-disease-free-point" in codes(found)
 
@@ -451,17 +450,6 @@ def test_wolbachia_is_an_infection_only_when_declared():
     """
     assert "no-infection" in codes(analyze(text))
     assert analyze(text + "infected: W").r0.value == pytest.approx(0.95 * 0.9 * 0.1 / 0.11)
-
-
-def test_proportions_whose_total_repels_are_pointed_out():
-    found = analyze("""
-        s' = B - B*s - s*(b*i + c*a) + d*s*a
-        i' = s*(b*i + c*a) - (B + k)*i + d*i*a
-        a' = k*i - (B + d)*a + d*a^2
-        B = 0.03; b = 0.3; c = 0.1; d = 0.3; k = 0.1""")
-    messages = " ".join(warning.message for warning in found.warnings if warning.code == "off-the-total")
-    assert "adds up to 0.7" in messages
-    assert "a = 0.2248 is unstable only if the total leaves 1" in messages
 
 
 def test_explicit_hosts_with_implied_vectors_give_a_square_root():

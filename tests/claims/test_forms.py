@@ -70,7 +70,7 @@ confirmed  disease-free stable if R0 < 1 and mu > beta
 refuted    disease-free stable if R0 < 1 or mu > beta
 confirmed  disease-free globally stable if sigma > 1 - (beta+mu)/alpha
 confirmed  disease-free globally stable iff R0 <= 1
-undecided  disease-free globally stable iff R0 < 1
+refuted    disease-free globally stable iff R0 < 1
 confirmed  endemic globally asymptotically stable if R0 > 1
 confirmed  endemic is a stable spiral
 refuted    endemic is a node

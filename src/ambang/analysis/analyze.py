@@ -1,6 +1,7 @@
 """The whole analysis of a model, step by step."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 
 import sympy
@@ -11,7 +12,6 @@ from ambang.analysis.centre_manifold import centre_manifold
 from ambang.analysis.effective import effective_at_start
 from ambang.analysis.elasticity import sensitivity
 from ambang.analysis.eradication import eradication_level
-from ambang.analysis.invariant_total import about_the_total
 from ambang.analysis.next_generation import (
     NoR0,
     basic_generation,
@@ -19,7 +19,7 @@ from ambang.analysis.next_generation import (
     no_disease_free_point,
     require_infection,
 )
-from ambang.analysis.outbreak import added_populations, closed_hosts, outbreak
+from ambang.analysis.outbreak import about_the_count, closed_hosts, outbreak
 from ambang.analysis.periodic.course import analyze_over_time, dormant_controls, event_warnings, varies
 from ambang.analysis.reproduction import Reproduction
 from ambang.analysis.results import Analysis, Quantity, Total
@@ -64,7 +64,11 @@ def _analysis_of(system: System, formulas: bool) -> Analysis:
     else:
         warnings += [*event_warnings(system), *remarks.about_missing_values(system)]
         analysis = _Autonomous(space, formulas, warnings).run()
-        warnings += [*remarks.about_the_results(analysis, space.left_out), *about_the_total(system, analysis)]
+        if steady := _stand_in(system, warnings):
+            with suppress(NoR0):
+                other = Workspace(steady)
+                analysis, space = _Autonomous(other, formulas, warnings).threshold_alone(system), other
+        warnings += remarks.about_the_results(analysis, space.left_out)
     totals = tuple(
         Total(Formula(arrange(law.sum, system.states)), _amount(space, law.amount), law.eliminated)
         for law in system.laws
@@ -73,6 +77,15 @@ def _analysis_of(system: System, formulas: bool) -> Analysis:
         analysis, counters=system.counters, totals=totals, variables=system.variables, r0_name=space.r0_name
     )
     return replace(analysis, where=_abbreviations(space, analysis), warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _stand_in(system: System, warnings: list[Diagnostic]) -> System | None:
+    """A system of constant size, for a population that has no R0 because it grows or shrinks for ever."""
+    if all(warning.code != "no-disease-free-point" for warning in warnings):
+        return None
+    from ambang.analysis.growth import at_constant_size
+
+    return at_constant_size(system)
 
 
 class _Autonomous:
@@ -109,6 +122,28 @@ class _Autonomous:
             with space.step(_("the Jacobian")):
                 analysis = replace(analysis, jacobian=general_jacobian(space), reduced=self._reduced())
         return analysis if found is None else self._with_r0(analysis, found, one_point=len(healthy_forms) == 1)
+
+    def threshold_alone(self, growing: System) -> Analysis:
+        """R0 and what follows from it, for the population that this system stands in for."""
+        from ambang.analysis.growth import about_the_growth
+
+        space, system = self._space, self._system
+        numbers = None if system.missing else confirmed(basic_generation(system))
+        forms = disease_free_forms(space) if self._symbolic else []
+        found = reproduction.derive(space, numbers, forms) if self._symbolic else Reproduction(numbers)
+        kept = [warning for warning in self._warnings if warning.code != "no-disease-free-point"]
+        self._warnings[:] = [*kept, about_the_growth(growing), *(numbers.warnings if numbers else ())]
+        return Analysis(
+            growing.model,
+            system.infected,
+            eigenvalue_name=space.eigenvalue_name,
+            r0=reproduction.r0_quantity(space, found),
+            threshold=found.threshold,
+            next_generation=reproduction.next_generation(space, found),
+            effective_r0=space.quantity(effective_at_start(growing), None),
+            critical={name: critical_level(space, found, name, one_point=False) for name in system.model.controls},
+            sensitivity=sensitivity(space, found),
+        )
 
     def _reproduction(self, disease_free: Found | None, forms: list[Form]) -> Reproduction | None:
         system, numbers = self._system, None
@@ -154,7 +189,7 @@ class _Autonomous:
         if found.numbers and not endemic and (hosts := closed_hosts(system)):
             try:
                 analysis = replace(analysis, outbreak=outbreak(space, found.numbers, hosts))
-                self._warnings += added_populations(system, hosts) if analysis.outbreak else ()
+                self._warnings += about_the_count(system, hosts) if analysis.outbreak else ()
             except AmbangError as error:
                 self._warnings.append(error.diagnostic)
         return analysis

@@ -8,7 +8,7 @@ from ambang.algebra.rational import Ratio
 from ambang.algebra.reals import Real, sign, to_float
 from ambang.analysis.results import Equilibrium, Matrix
 from ambang.analysis.stability import reduced_jacobian, stability_of, type_of
-from ambang.analysis.symbolic.closed_forms import Form, force_polynomial, solves_the_equations
+from ambang.analysis.symbolic.closed_forms import Form, components, force_polynomial, solves_the_equations
 from ambang.analysis.symbolic.conditions import Signs, above_threshold, existence
 from ambang.analysis.symbolic.derivatives import jacobian_at
 from ambang.analysis.symbolic.routh_hurwitz import characteristic_factors
@@ -104,7 +104,7 @@ def _with_closed_form(space: Workspace, point: Equilibrium, form: Form) -> Equil
             _("the endemic equilibria") if point.kind == "endemic" else _("the disease-free equilibrium")
         )
         return point
-    return replace(point, closed_form=closed, exists_if=existence(space, form.state.values()))
+    return replace(point, closed_form=closed, exists_if=existence(space, components(space, form)))
 
 
 def _jacobian(space: Workspace, formulas: list[list[Ratio]] | None, numbers: list[list[Real]] | None) -> Matrix:

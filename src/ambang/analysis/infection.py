@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import sympy
 
 from ambang.algebra.graphs import components, reachable, reverse
-from ambang.algebra.identities import expanded_terms, vanishes
+from ambang.algebra.identities import vanishes
+from ambang.analysis.declared import as_declared, led_to_by
 from ambang.analysis.processes import Contact, Processes
 from ambang.analysis.ties import emptied
-from ambang.model.diagnostics import Diagnostic, ModelError
-from ambang.model.formula import Formula
+from ambang.model.diagnostics import Diagnostic
 from ambang.model.model import Model
 from ambang.model.terms import Term
 from ambang.model.translation import _
@@ -25,6 +25,7 @@ class Infection:
     """`new` has the new infections of each infected compartment, and `chains` the separate cycles among them.
 
     `convalescent` are later stages that do not transmit, are never infected again, and empty when there is no disease.
+    Signals that only the disease keeps up, such as media coverage, are among them.
     """
 
     infected: tuple[str, ...]
@@ -46,18 +47,20 @@ def find_infection(model: Model, processes: Processes, ties: Mapping[sympy.Symbo
     if not model.infected and members == set(processes.names) and _is_undefined_when_empty(processes):
         members, chains = set(), []  # rivals that breed, with no one left for a disease-free state
     if not members and model.new_infections:
-        members = _led_to_by(processes, [term for _formula, term in declared])
+        members = led_to_by(processes, [term for _formula, term in declared])
     infected = tuple(name for name in processes.names if name in members)
+    rejected = [name for name in rejected if name not in members]
     contacts = _infecting(processes, members)
     new = {name: _new_infections(processes, name, contacts) for name in infected}
     if model.new_infections:
-        new = _as_declared(processes, declared, infected)
+        new = as_declared(processes, declared, infected)
     unusual = {"met", "implied"} if len(processes.names) == 1 else {"met"}  # one such equation is also logistic growth
     is_open = (
         rejected
         or processes.among_the_infected
-        or any(contact.kind in unusual for contact in contacts)
+        or any(contact.kind in unusual or contact.is_guess for contact in contacts)
         or _may_be_behaviour(processes, chains)
+        or _has_hidden_strain(processes, {contact.source for contact in contacts})
     )
     warnings = [_open_choice(infected, rejected)] if is_open and infected and not model.infected else []
     chains = [kept for chain in chains if (kept := [name for name in chain if name in members])] or [list(infected)]
@@ -87,6 +90,12 @@ def _may_be_behaviour(processes: Processes, chains: list[list[str]]) -> bool:
     return False
 
 
+def _has_hidden_strain(processes: Processes, susceptible: set[str | None]) -> bool:
+    """Whether the susceptible are lost on meeting a remainder such as `1 - s - i`, which has no equation."""
+    losses = ((name, term) for name in susceptible if name for term in processes.group(name, frozenset({name}), -1))
+    return any({name} < _remainder(term) for name, term in losses if term.room is not None)
+
+
 def _open_choice(infected: tuple[str, ...], rejected: list[str]) -> Diagnostic:
     message = _("The equations can be read in more than one way. Taken as infected: {infected}.")
     if rejected:
@@ -114,8 +123,26 @@ def _chains(processes: Processes) -> tuple[list[list[str]], list[str]]:
             else:
                 chains.append(cycle)
         if chains:
-            return chains, list(dict.fromkeys(rejected))
+            rivals, others = _left_implied(processes, members) if "implied" not in kinds else ([], [])
+            return chains + rivals, list(dict.fromkeys(rejected + others))
     return [], []
+
+
+def _left_implied(processes: Processes, members: set[str]) -> tuple[list[list[str]], list[str]]:
+    """Further cycles with implied susceptibles: those that share them with `members`, and the members of the rest."""
+    contacts = [
+        contact
+        for contact in processes.contacts
+        if contact.kind == "implied" and contact.target in _remainder(contact.term) - members
+        if not _is_growth(processes, contact)
+    ]
+    rivals, others = [], []
+    for cycle, own in _cycles(processes, contacts, processes.feeds) if contacts else ():
+        if members.isdisjoint(cycle) and any(_remainder(contact.term) & members for contact in own):
+            rivals.append(cycle)
+        else:
+            others += [name for name in cycle if name not in members]
+    return rivals, others
 
 
 def _cycles(
@@ -143,43 +170,68 @@ def _is_growth(processes: Processes, contact: Contact) -> bool:
     if contact.kind != "implied" or contact.target in inner:
         return False
     target, room = contact.target, contact.term.room
-    drivers = {
-        driver
-        for name in processes.names
-        for term in processes.gains(name)
-        if term.room == room
-        for driver in term.support
-    }
+    alike = [other for other in processes.contacts if other.kind == "implied" and other.term.room == room]
+    drivers = {driver for other in alike for driver in other.drivers}
+    born = reachable(processes.feeds, [other.target for other in alike])
+    depleting = _depleting(processes, contact, drivers)
     alone = room is not None and {symbol.name for symbol in room.free_symbols} & set(processes.names) == {target}
     explicit = {
-        other.source
-        for other in processes.contacts
-        if other.kind == "moved" or alone or other.target not in other.drivers
+        other.source for other in depleting if other.kind == "moved" or alone or other.target not in other.drivers
     }
-    depleted = drivers & {other.source for other in processes.contacts if other.kind == "moved"}
+    depleted = drivers & born & {other.source for other in depleting if other.kind == "moved"}
     if depleted and any(len(term.support) == 1 for name in depleted for term in processes.gains(name)):
         return True  # the susceptible are born under the same limit
     if contact.drivers != {target}:
         return False
     others = [term for term in processes.terms[target] if term is not contact.term]
-    shed = any(term.sign > 0 and term.room is None and len(term.support) == 1 for term in others)
+    gains = (term for term in others if term.sign > 0 and term.room is None and len(term.support) == 1)
+    shed = any(term.support != {target} for term in gains)
     return (shed and alone) or target in explicit or not any(term.sign < 0 for term in others)
+
+
+def _depleting(processes: Processes, contact: Contact, drivers: set[str]) -> list[Contact]:
+    """The contacts that may show an implied one to be the birth of susceptibles.
+
+    A term in the equation of the N of `N - I - R` does not. Nor does the killing of those who also recover, unless the
+    equation is a lone logistic one.
+    """
+    target, taken = contact.target, _remainder(contact.term)
+    if target not in taken:
+        return processes.contacts
+    whole = {str(part) for part in sympy.Add.make_args(contact.term.room) if part.is_Symbol}
+    recovers = taken | drivers != {target} and processes.group(target, frozenset({target}), -1)
+    return [
+        other
+        for other in processes.contacts
+        if other.target not in whole and not (recovers and other.target not in taken and _consumes(processes, other))
+    ]
 
 
 def _is_predator(processes: Processes, cycle: list[str], own: list[Contact]) -> bool:
     """A lone compartment that feeds no other, and does not gain what its self-reproducing prey loses."""
     if len(cycle) > 1 or processes.feeds[cycle[0]]:
         return False
-    for contact in own:
-        if contact.source is None or contact.source in processes.supplied or contact.kind != "moved":
-            return False
-        losses = sympy.Add(*(term.expr for term in processes.group(contact.source, contact.term.support, -1)))
-        gains = [term.expr for name in processes.names for term in processes.group(name, contact.term.support, 1)]
-        if any(loss.expr == -contact.term.expr for loss in processes.group(contact.source, contact.term.support)):
-            return False
-        if vanishes(sympy.Add(losses, *gains)):
-            return False
-    return any(term.support == {contact.source} for contact in own for term in processes.gains(contact.source or ""))
+    if any(contact.source in processes.supplied or not _consumes(processes, contact) for contact in own):
+        return False
+    implied = [c.target for c in processes.contacts if c.kind == "implied" and c.target in _remainder(c.term)]
+    prey = {contact.source or "" for contact in own}
+    breeds = any(term.support == {name} for name in prey for term in processes.gains(name))
+    return breeds or not prey.isdisjoint(reachable(processes.feeds, implied))
+
+
+def _consumes(processes: Processes, contact: Contact) -> bool:
+    """Whether the source of a contact loses other than what is gained, as prey and killed cells do."""
+    if contact.source is None or contact.kind != "moved":
+        return False
+    losses = [term.expr for term in processes.group(contact.source, contact.term.support, -1)]
+    gains = (term.expr for name in processes.names for term in processes.group(name, contact.term.support, 1))
+    return -contact.term.expr not in losses and not vanishes(sympy.Add(*losses, *gains))
+
+
+def _remainder(term: Term) -> set[str]:
+    """What is taken away in a factor like `N - I - R`, which has no capacity as `1 - N/K` does."""
+    brackets = (factor for factor in sympy.Mul.make_args(term.expr) if factor.is_Add and not factor.atoms(sympy.Pow))
+    return {(-part).name for bracket in brackets for part in bracket.args if (-part).is_Symbol}
 
 
 def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
@@ -204,9 +256,10 @@ def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
 
 def _convalescent(processes: Processes, infected: set[str]) -> tuple[str, ...]:
     sources = {contact.source for contact in processes.contacts}
+    onward = {name: ends | processes.feeds[name] for name, ends in processes.moves.items()}
     stages = {
         name
-        for name in reachable(processes.moves, infected) - infected
+        for name in reachable(onward, infected) - infected
         if processes.group(name, frozenset({name}), -1) and not reachable(processes.moves, [name]) & sources
     }
     while fed := {
@@ -214,17 +267,6 @@ def _convalescent(processes: Processes, infected: set[str]) -> tuple[str, ...]:
     }:
         stages -= fed
     return tuple(name for name in processes.names if name in stages)
-
-
-def _led_to_by(processes: Processes, declared: list[Term]) -> set[str]:
-    """The compartments on a path from a declared new infection to one that drives it."""
-    targets = [
-        name for name in processes.names if any(_same(term, own) for term in declared for own in processes.terms[name])
-    ]
-    drivers = {name for term in declared for name in term.support}
-    onward = reachable({name: ends - processes.supplied for name, ends in processes.feeds.items()}, targets)
-    back = reverse(processes.feeds)
-    return onward & reachable(back, drivers & onward)
 
 
 def _infecting(processes: Processes, infected: set[str]) -> list[Contact]:
@@ -253,37 +295,3 @@ def _new_infections(processes: Processes, name: str, contacts: list[Contact]) ->
         if any(gain.expr == -term.expr for other in processes.names for gain in processes.group(other, term.support, 1))
     }
     return sympy.Add(*(contact.term.expr for contact in own), *corrections)
-
-
-def _same(first: Term, second: Term) -> bool:
-    return first.support == second.support and vanishes(first.expr - second.expr)
-
-
-def _as_declared(
-    processes: Processes, declared: list[tuple[Formula, Term]], infected: tuple[str, ...]
-) -> dict[str, sympy.Expr]:
-    new: dict[str, list[sympy.Expr]] = {name: [] for name in infected}
-    for formula, term in declared:
-        if not (found := _locate(processes, term, infected)):
-            message = _("'{term}' is not a term in the equation of any infected compartment ({infected}).")
-            hint = _("Write it as it stands in its equation, or add a line 'infected: …'.")
-            message = message.format(term=formula, infected=", ".join(infected))
-            raise ModelError(Diagnostic("unknown-infection-term", message, hint, formula.line))
-        for name, expr in found:
-            new[name] += [expr] if expr not in new[name] else []
-    return {name: sympy.Add(*exprs) for name, exprs in new.items()}
-
-
-def _locate(processes: Processes, term: Term, infected: tuple[str, ...]) -> list[tuple[str, sympy.Expr]]:
-    """Finds a term in the equations: as it stands, or inside a bracket, or else shared out by fractions like `p`."""
-    gains = [(name, own) for name in infected for own in processes.group(name, term.support, term.sign)]
-    if found := [(name, own.expr) for name, own in gains if _same(term, own)]:
-        return found
-    parts = _parts([term])
-    if found := [(name, term.expr) for name in infected if parts <= _parts(processes.group(name, term.support))]:
-        return found
-    return [(name, own.expr) for name, own in gains if own.expr.free_symbols >= term.expr.free_symbols]
-
-
-def _parts(terms: list[Term]) -> set[sympy.Expr]:
-    return {part for term in terms for part in expanded_terms(term.expr)}

@@ -126,9 +126,14 @@ def basic_generation(system: System, disease_free: Found | None = None) -> Gener
     require_infection(system)
     if system.inflows:
         raise no_disease_free_point(system)
-    states = (disease_free or disease_free_states(system)).states
+    found = disease_free or disease_free_states(system)
+    states = found.states
     growth = [_healthy_growth(system, state) for state in states]
     attracting = [state for state, rate in zip(states, growth, strict=True) if rate < 0]
+    if not attracting and found.gap == "continuum":
+        message = _("The disease-free equilibria form a curve on which no total fixes a point, so there is no R0.")
+        hint = _("Look for an equation that follows from the others, such as one for the whole population.")
+        raise NoR0("no-disease-free-point", message, hint)
     attracting = attracting or [state for state, rate in zip(states, growth, strict=True) if rate == 0]
     if not attracting:
         if states:

@@ -1,5 +1,7 @@
 """The final size, peak and herd-immunity threshold of an epidemic in a closed population."""
 
+from collections.abc import Iterator
+
 import sympy
 from flint import fmpq
 
@@ -8,6 +10,7 @@ from ambang.algebra.graphs import reachable
 from ambang.algebra.reals import sign, to_float
 from ambang.analysis.next_generation import Generation
 from ambang.analysis.results import Outbreak, Quantity
+from ambang.analysis.stages import about_the_stages
 from ambang.analysis.symbolic.workspace import Workspace
 from ambang.analysis.system import State, System
 from ambang.model import notation
@@ -52,13 +55,13 @@ def _is_closed(system: System, population: frozenset[str]) -> bool:
     return not born and depletes and after.isdisjoint(contact.source for contact in contacts)
 
 
-def added_populations(system: System, hosts: set[str]) -> tuple[Diagnostic, ...]:
-    """Says what is counted, where the outbreak involves more than one population."""
-    if len({min(system.processes.population(contact.target)) for contact in system.infection.contacts}) < 2:
-        return ()
-    counted = ", ".join(name for name in system.infected if name in hosts)
-    message = _("There are several populations. The outbreak's size and peak count those in {names}.")
-    return (Diagnostic("outbreak-counts", message.format(names=counted)),)
+def about_the_count(system: System, hosts: set[str]) -> Iterator[Diagnostic]:
+    """Says what is counted, where the outbreak involves more than one population or what may be a reservoir."""
+    yield from about_the_stages(system.processes, system.infection, at_start=False)
+    if len({min(system.processes.population(contact.target)) for contact in system.infection.contacts}) > 1:
+        counted = ", ".join(name for name in system.infected if name in hosts)
+        message = _("There are several populations. The outbreak's size and peak count those in {names}.")
+        yield Diagnostic("outbreak-counts", message.format(names=counted))
 
 
 def outbreak(space: Workspace, generation: Generation, hosts: set[str]) -> Outbreak | None:

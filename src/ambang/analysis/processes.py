@@ -19,7 +19,7 @@ class Contact:
     """A gain of `target` that needs some of `drivers`, and someone to meet.
 
     Those met are taken from `source` ("moved"), or are in `source` and not depleted ("met"), or are "implied" by a
-    factor such as `N - I - R`.
+    factor such as `N - I - R`. `is_guess` says that a driver looks as much like the source.
     """
 
     term: Term
@@ -27,15 +27,16 @@ class Contact:
     drivers: frozenset[str]
     source: str | None
     kind: Literal["moved", "met", "implied"]
+    is_guess: bool = False
 
 
 class Processes:
     def __init__(self, model: Model, rates: Mapping[str, sympy.Expr]) -> None:
-        self.names = tuple(rates)
+        self.model, self.names = model, tuple(rates)
         self.splitter = TermSplitter(model)
         self.terms = {name: _with_rooms(name, self.splitter.split(rate)) for name, rate in rates.items()}
-        typical = typical_values(model) | {TIME.name: 0.0137}
-        self._evaluate = Evaluator(FLOATS, typical | dict.fromkeys(model.compartments, 1e-3))
+        self.typical = typical_values(model) | {TIME.name: 0.0137}
+        self._evaluate = Evaluator(FLOATS, self.typical | dict.fromkeys(model.compartments, 1e-3))
         self._start = {name: self.amount([start]) for name, start in model.initial_state.items()}
         self._groups: dict[tuple[str, frozenset[str]], list[Term]] = {}
         for name, terms in self.terms.items():
@@ -88,16 +89,44 @@ class Processes:
             return None
         downstream = reachable(self.feeds, [target])
 
-        def likeness(name: str) -> tuple[bool, bool, bool, float]:
+        def likeness(name: str) -> tuple[bool, ...]:
             """How much a compartment looks like the susceptible side of this contact."""
             mirrored = any(loss.expr == -term.expr for loss in self.group(name, term.support, -1))
-            return mirrored, name in self.supplied, name not in downstream, self._start[name]
+            lasts = len(losers) > 1 and self._lasts(name)
+            taken_up = len(losers) > 1 and not lasts and self._is_shed(name)
+            return mirrored, name in self.supplied, not taken_up, name not in downstream, lasts
 
-        source = max(losers or others, key=likeness)
+        likenesses = {name: likeness(name) for name in losers or others}
+        source = max(likenesses, key=lambda name: (likenesses[name], self._start[name]))
+        is_guess = list(likenesses.values()).count(likenesses[source]) > 1
         drivers = term.support - {source}
         if len(drivers) > 1:
             drivers = drivers - self.supplied or drivers
-        return Contact(term, target, drivers, source, "moved" if losers else "met")
+        return Contact(term, target, drivers, source, "moved" if losers else "met", is_guess)
+
+    def _is_shed(self, name: str) -> bool:
+        """Whether some compartment raises this one at a rate that is not among its own losses."""
+        for gain in self.gains(name):
+            if len(gain.support) == 1 and name not in gain.support:
+                losses = self.group(min(gain.support), gain.support, -1)
+                if gain.expr.free_symbols - {symbol for loss in losses for symbol in loss.expr.free_symbols}:
+                    return True
+        return False
+
+    def _lasts(self, name: str) -> bool:
+        """Whether a compartment keeps members without contacts, as hosts do and a pathogen that they take up does not.
+
+        It empties if the linear losses less the gains, of it and all that feed it, have positive pivots.
+        """
+        names = sorted(reachable(reverse(self.feeds), [name]))
+        rows = [[-self.size(row, frozenset({column})) for column in names] for row in names]
+        rounding = [1e-9 * abs(self.size(each, frozenset({each}), -1)) for each in names]
+        for at, pivot in enumerate(rows):
+            if pivot[at] <= rounding[at]:
+                return True
+            for row in rows[at + 1 :]:
+                row[:] = [entry - row[at] / pivot[at] * above for entry, above in zip(row, pivot, strict=True)]
+        return False
 
     @cached_property
     def among_the_infected(self) -> list[Contact]:
@@ -105,10 +134,12 @@ class Processes:
 
         The source then also moves on to the target by itself, or the target is a rival strain or a co-infection.
         """
+        born = (name for name in self.names if any(not t.support and t.room is None for t in self.gains(name)))
+        recruited = reachable(self.feeds, born)
         rooms: dict[str, set[sympy.Expr]] = {name: set() for name in self.names}
         for contact in self.contacts:
             room = contact.term.room
-            if contact.kind == "implied" and room is not None and not room.atoms(sympy.Pow):
+            if contact.kind == "implied" and room and not room.atoms(sympy.Pow) and contact.target not in recruited:
                 rooms[contact.target].add(room)
         moved = [contact for contact in self.contacts if contact.kind == "moved" and rooms[contact.source or ""]]
         return [
@@ -147,7 +178,7 @@ class Processes:
             (name for name in self.names if name in self.feeds[source]),
             key=lambda name: (
                 source in infectious and name in infectious,
-                not self.feeds[name] and not self._loses(name),
+                not self.feeds[name] and not self.loses(name),
             ),
         ):
             for gain in self.group(target, alone, 1):
@@ -156,7 +187,7 @@ class Processes:
                     left -= amount
                     yield target
 
-    def _loses(self, name: str) -> bool:
+    def loses(self, name: str) -> bool:
         return any(term.sign < 0 for term in self.terms[name])
 
     def population(self, name: str) -> set[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ambang.algebra.reals import precisely, to_float
 from ambang.analysis import remarks
+from ambang.analysis.growth import about_the_growth, at_constant_size
 from ambang.analysis.next_generation import NoR0, basic_generation, require_infection
 from ambang.analysis.periodic.course import analyze_over_time, event_warnings, varies
 from ambang.analysis.system import System
@@ -45,5 +46,11 @@ def _of_system(system: System) -> Exact:
     require_infection(system)
     if system.missing:
         return Exact(math.nan, tuple(remarks.about_missing_values(system)))
-    generation = basic_generation(system)
-    return Exact(to_float(generation.r0), (*generation.warnings, *system.warnings, *event_warnings(system)))
+    notes = (*system.warnings, *event_warnings(system))
+    try:
+        generation = basic_generation(system)
+    except NoR0 as reason:
+        if reason.diagnostic.code != "no-disease-free-point" or not (steady := at_constant_size(system)):
+            raise
+        generation, notes = basic_generation(steady), (about_the_growth(system), *notes)
+    return Exact(to_float(generation.r0), (*generation.warnings, *notes))

@@ -13,6 +13,7 @@ from ambang.algebra.elimination import Case, eliminate
 from ambang.algebra.rational import NotRational, Ratio, Ring, one_signed
 from ambang.algebra.real_roots import NotIsolated, points
 from ambang.algebra.reals import TINY, close, finite, sign, to_float
+from ambang.analysis.proportions import implied_shares
 from ambang.analysis.system import State, System
 from ambang.analysis.totals import Law
 
@@ -116,7 +117,14 @@ def _solve(
     tidy = _tidy if system.irrational_parts else dict
     whole = (tidy({name: {**(fixed or {}), **state}[name] for name in system.states}) for state in states)
     wanted = (state for state in whole if not present or any(sign(state[name]) for name in present))
-    return Found(distinct(state for state in wanted if fixed or is_steady(system, state)), gap, ring.spent)
+    steady = (state for state in wanted if fixed or is_steady(system, state))
+    return Found(distinct(state for state in steady if is_population(system, state)), gap, ring.spent)
+
+
+def is_population(system: System, state: State) -> bool:
+    """Whether no share that the equations leave implied is negative."""
+    rests = map(system.evaluator(state), implied_shares(system.processes, system.infection))
+    return all(sign(rest) >= 0 or close(rest, fmpq(0), 1.0) for rest in rests)
 
 
 def _never_negative(force: Ratio) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,6 +14,8 @@ from ambang.analysis.conservation import Weights
 from ambang.analysis.infection import Infection
 from ambang.analysis.naming import Names
 from ambang.analysis.processes import Processes
+from ambang.analysis.proportions import about_the_shares, find_shares
+from ambang.analysis.stages import about_the_stages
 from ambang.model.diagnostics import Diagnostic
 from ambang.model.formula import substitute
 from ambang.model.model import Model
@@ -48,9 +50,11 @@ class Bookkeeper:
         self._names = Names(model, ["R0"])
         self._start = {name: model.initial_state[name] for name in rates}
         self.amounts: dict[str, sympy.Expr | None] = {}
-        self.warnings: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = list(about_the_shares(processes, infection))
+        self._shares = [shares for shares in find_shares(processes, infection) if shares.complete]
 
     def laws(self, sums: Sequence[Weights]) -> tuple[Law, ...]:
+        """The conserved `sums`, and the proportions that stay at their whole."""
         declared = self._declared(sums)
         total = self._model.total
         amounts = [
@@ -59,7 +63,16 @@ class Bookkeeper:
             else self._amount(weights, weighted(weights, self._start), "N0")
             for weights in sums
         ]
-        return self._solve(sums, amounts)
+        return self._solve(*self._with_shares(sums, amounts, self._rates))
+
+    def _with_shares(
+        self, sums: Sequence[Weights], amounts: Sequence[sympy.Expr], among: Collection[str]
+    ) -> tuple[Sequence[Weights], Sequence[sympy.Expr]]:
+        for shares in self._shares:
+            weights = {name: Fraction(1) for name in shares.members if name in among}
+            if conservation.rank([*sums, weights]) > len(sums):
+                sums, amounts = [*sums, weights], [*amounts, shares.whole]
+        return sums, amounts
 
     def returned(self, laws: Sequence[Law]) -> dict[str, sympy.Expr]:
         infected = (*self._infection.infected, *self._infection.convalescent)
@@ -94,7 +107,9 @@ class Bookkeeper:
             elif amount != 0 or homes & weights.keys():
                 amount = self._amount(weights, amount, f"{next(iter(weights))}0" if len(weights) == 1 else "N0")
             amounts.append(amount)
-        return self._solve(sums, amounts)
+        if len(sums) > len(laws):  # the disease-free point then depends on who is counted at the start
+            self.warnings += about_the_stages(self._processes, self._infection, at_start=True)
+        return self._solve(*self._with_shares(sums, amounts, uninfected))
 
     def _declared(self, sums: Sequence[Weights]) -> Weights | None:
         """The sum that `total:` is about: the only plain one, or the one whose initial value it is."""

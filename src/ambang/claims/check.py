@@ -15,6 +15,7 @@ from ambang.claims.critical import judge_critical
 from ambang.claims.equalities import judge_equality, judge_inequality
 from ambang.claims.expressions import as_typed
 from ambang.claims.family import Family
+from ambang.claims.growing import Growing
 from ambang.claims.implications import judge_character, judge_implication, worst
 from ambang.claims.over_time import judge_over_time
 from ambang.claims.polynomials import PolynomialJudge
@@ -42,13 +43,20 @@ def check(model: Model) -> Verdicts:
         return Verdicts(model, (), (*model.warnings, Diagnostic("no-claims", _("The model has no claims."), hint)))
     family = Family(model)
     statements = [read_claim(model, claim, tuple(family.system.amounts)) for claim in model.claims]
-    properties, verdicts = Properties(family), []
+    properties, growing, verdicts = Properties(family), Growing.of(family), []
+
+    def judged(part: s.Statement) -> Finding:
+        if growing and isinstance(part, s.Equality | s.Inequality | s.Critical):
+            return growing.judge(lambda each: _judged(each, Properties(each), part))
+        return _judged(family, properties, part)
+
     for claim, parts in zip(model.claims, statements, strict=True):
-        finding = worst([_judged(family, properties, part) for part in parts])
+        finding = worst(list(map(judged, parts)))
         verdicts.append(
             Verdict(finding.verdict, finding.remarks, finding.counterexample, line=claim.line, text=claim.text)
         )
-    return Verdicts(model, tuple(verdicts), tuple(dict.fromkeys(_warnings(family))))
+    warnings = (*_warnings(family), *([growing.warning] if growing else []))
+    return Verdicts(model, tuple(verdicts), tuple(dict.fromkeys(warnings)))
 
 
 def _judged(family: Family, properties: Properties, claim: s.Statement) -> Finding:

@@ -17,7 +17,7 @@ from ambang.analysis.next_generation import NoR0, require_infection
 from ambang.analysis.periodic.course import varies
 from ambang.analysis.periodic.events import sort_events
 from ambang.analysis.reproduction import Reproduction
-from ambang.analysis.symbolic.closed_forms import Form, disease_free_forms, endemic_forms
+from ambang.analysis.symbolic.closed_forms import Form, components, disease_free_forms, endemic_forms
 from ambang.analysis.symbolic.r0_formula import Block
 from ambang.analysis.symbolic.workspace import BUDGET, Workspace
 from ambang.analysis.system import System, division_by_zero
@@ -169,13 +169,17 @@ class Family:
     def state(self, form: Form) -> dict[str, Ratio]:
         return {name: self.algebra.plain(ratio) for name, ratio in form.state.items()}
 
+    def components(self, form: Form) -> list[Ratio]:
+        """Those that are not identically zero, the shares without an equation included."""
+        return list(filter(None, map(self.algebra.plain, components(self.space, form))))
+
     def equation(self, form: Form) -> list[Ratio]:
         """The polynomial that the form's root satisfies, if it has one."""
         return [] if form.polynomial is None else [self.algebra.plain(self.ring.lift(form.polynomial))]
 
     def existing(self, region: Region, form: Form) -> Region:
         """The part of a region in which an equilibrium exists."""
-        return region.where([ratio for ratio in self.state(form).values() if ratio], self.equation(form))
+        return region.where(self.components(form), self.equation(form))
 
     @cached_property
     def with_r0(self) -> Region:

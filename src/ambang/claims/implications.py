@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 
-from ambang.algebra.reals import sign
 from ambang.analysis.stability import eigenvalues_at, type_of
 from ambang.analysis.system import State
 from ambang.claims.cases import Case, cases, edges, negation
@@ -40,13 +39,16 @@ def worst(findings: list[Finding]) -> Finding:
 
 def _direction(family: Family, properties: Properties, claim: Implication, forward: bool) -> Finding:
     doubts: dict[str, Remark] = {}
+    absent: list[Sample] = []
 
     def trial(sample: Sample) -> bool | Remark | None:
         if (holds := sample.satisfies(claim.condition)) != forward:
             return None
         seen = observe(sample, claim.kind, claim.property)
-        if against := seen.lacks if holds else seen.has:
+        if against := (seen.lacks if holds else seen.has) or _by_proof(properties, claim, sample, holds):
             return _with_r0(sample, against)
+        if holds and claim.kind == "endemic" and not sample.states("endemic") and not sample.found("endemic").gap:
+            absent.append(sample)
         if claim.kind == "endemic" and sample.found("endemic").gap == "continuum":
             doubts["continuum"] = remark(_("At some values the endemic equilibria form a continuum."))
         elif holds and not seen.plausible and len(sample.states(claim.kind)) > 1:
@@ -64,12 +66,29 @@ def _direction(family: Family, properties: Properties, claim: Implication, forwa
     finding = search(family, trial, "witness" if proof else "folds" if of_folds else "full", near).verdict(proof)
     if finding.verdict == "confirmed" and doubts:
         finding = found("undecided", _("No proof was found."))
+    if finding.verdict == "confirmed" and absent and claim.property != "absent":
+        return finding.also(remark(_("This is so where the equilibrium exists, which the condition does not ensure.")))
     if finding.verdict != "undecided":
         return finding
     if unproved and all(case.side == 0 for case in unproved):
         return finding.also(remark(_("It is proved except where {R0} is exactly 1.")))
     obstacle = properties.obstacle(claim.kind) if claim.property == "global" and forward and not proof else None
     return finding.also(*doubts.values(), *([obstacle] if obstacle else _obstacles(family, claim)))
+
+
+def _by_proof(properties: Properties, claim: Implication, sample: Sample, holds: bool) -> Remark | None:
+    """What eigenvalues cannot show: that a point is globally stable where it should not be, or should be unstable."""
+    if claim.property != ("unstable" if holds else "global") or not observe(sample, claim.kind, "global").plausible:
+        return None
+    if not (proof := properties.global_at(claim.kind, sample)):
+        return None
+    endemic = claim.kind == "endemic"
+    fact = (
+        _("The endemic equilibrium is globally stable.")
+        if endemic
+        else _("The disease-free equilibrium is globally stable.")
+    )
+    return Remark(f"{fact} {proof.sentence}", proof.fields)
 
 
 def _obstacles(family: Family, claim: Implication) -> list[Remark]:
@@ -142,12 +161,7 @@ def upper_half(spectrum: list[complex]) -> tuple[complex, ...]:
 
 
 def _global_here(family: Family, properties: Properties, claim: Character) -> Finding:
-    sample = family.own
-    with family.attempt():
-        point, region = sample.system.values, family.with_r0
-        inside = family.is_inside(sample) and family.base is sample
-        inside = inside and all(sign(fact.ratio.at(point)) > 0 for fact in region.facts)
-        if inside and (proof := properties.holds(claim.kind, "global", Case(region, sign(sample.r0 - 1)))):
-            return Finding("confirmed", (remark(_("Proved.")), proof))
+    if proof := properties.global_at(claim.kind, family.own):
+        return Finding("confirmed", (remark(_("Proved.")), proof))
     obstacle = properties.obstacle(claim.kind)
     return Finding("undecided", (remark(_("No proof was found.")), *([obstacle] if obstacle else [])))

@@ -1,9 +1,13 @@
 """Proofs that an equilibrium has a property, or lacks it, throughout one case of a condition."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
 from itertools import combinations
 
 from ambang.algebra.rational import Ratio
+from ambang.algebra.reals import sign
+from ambang.analysis.naming import Names
 from ambang.analysis.symbolic.closed_forms import Form
 from ambang.analysis.symbolic.derivatives import Linearisation
 from ambang.analysis.system import reduce
@@ -12,10 +16,11 @@ from ambang.claims.expressions import is_short
 from ambang.claims.family import Family
 from ambang.claims.hurwitz import Block, blocks_of
 from ambang.claims.proofs.comparison import Comparison
-from ambang.claims.proofs.exposition import Extinction, Lyapunov, Plane, Writer
+from ambang.claims.proofs.exposition import Extinction, Plane, Writer
 from ambang.claims.proofs.prover import Prover, assumed_region, usual_assumptions
 from ambang.claims.regions import Fact, Region
 from ambang.claims.results import Remark, remark
+from ambang.claims.samples import Sample
 from ambang.claims.statements import Kind, Property
 from ambang.model.translation import _
 
@@ -30,6 +35,7 @@ class Properties:
         self._family = family
         self._blocks: dict[int, list[Block]] = {}
         self._provers: dict[tuple[Fact, ...], Prover] = {}
+        self._global_proofs: dict[tuple[Kind, tuple[Fact, ...], int], Proof] = {}
 
     def holds(self, kind: Kind, name: Property, case: Case) -> Proof:
         ways: dict[Property, list[Callable[[Kind, Case], Proof]]] = {
@@ -72,7 +78,7 @@ class Properties:
     def _is_present(self, form: Form, region: Region) -> bool:
         if form.root and region.sign(self._in_root(form)[0] * self._in_root(form)[-1]) != -1:
             return False
-        return all(region.sign(ratio) == 1 for ratio in self._family.state(form).values() if ratio)
+        return all(region.sign(ratio) == 1 for ratio in self._family.components(form))
 
     def _in_root(self, form: Form) -> list[Ratio]:
         ring = self._family.ring
@@ -109,11 +115,12 @@ class Properties:
             return signs in ({1}, {-1}) or (signs in ({0, 1}, {0, -1}) and healthy_at_zero)
         if all(region.sign(part) == 0 for part in infected):
             return True
-        parts = sorted(filter(None, state.values()), key=len)
+        parts = sorted(family.components(form), key=len)
         if any(region.sign(part) == -1 for part in parts):
             return True
         doubtful = [part for part in parts if region.sign(part) is None]
-        return any(region.sign(first * second) == -1 for first, second in combinations(doubtful[:4], 2))
+        pairs = combinations(doubtful[:4], 2)  # a shared divisor cancels in the quotient
+        return any(region.sign(first * second) == -1 or region.sign(first / second) == -1 for first, second in pairs)
 
     def _each(self, kind: Kind, case: Case, test: Callable[[list[Block], Region], bool]) -> bool:
         """Whether a test of the Jacobian passes for every equilibrium of a kind, wherever it exists."""
@@ -177,11 +184,30 @@ class Properties:
     def _global(self, kind: Kind, case: Case) -> Proof:
         if kind == "endemic":
             provers = (each for each in self._provers_for(case) if not isinstance(each.endemic, Remark))
-            return next((_by_function(Writer(each).endemic()) for each in provers), None)
+            return next((_by_function(Writer(each), Names(self._family.model)) for each in provers), None)
         for prover in self._provers_for(case) if case.side in (-1, 0) else ():
             if isinstance(proof := prover.disease_free, Comparison) and (case.side == -1 or proof.at_one):
-                return _by_comparison(Writer(prover).disease_free())
+                return _by_comparison(Writer(prover).disease_free(), Names(self._family.model))
         return None
+
+    def global_at(self, kind: Kind, sample: Sample) -> Proof:
+        """A proof of global stability that covers one set of values, at which there is an equilibrium of the kind."""
+        family = self._family
+        if not family.is_inside(sample) or sample.system.ties != family.system.ties:
+            return None
+        with suppress(KeyError), family.attempt():
+            for region in (family.with_r0, self._usual):
+                if all(sign(fact.ratio.at(sample.system.values)) > 0 for fact in region.facts):
+                    key = (kind, region.facts, sign(sample.r0 - 1))
+                    if key not in self._global_proofs:
+                        self._global_proofs[key] = self._first([self._global], kind, Case(region, key[2]))
+                    if proof := self._global_proofs[key]:
+                        return proof
+        return None
+
+    @cached_property
+    def _usual(self) -> Region:
+        return self._family.with_r0.where(usual_assumptions(self._family))
 
     def obstacle(self, kind: Kind) -> Remark | None:
         """Why there is no proof of global stability."""
@@ -198,23 +224,26 @@ class Properties:
         )
 
 
-def _by_comparison(proof: Extinction | Remark) -> Remark:
+def _by_comparison(proof: Extinction | Remark, names: Names) -> Remark:
     if isinstance(proof, Remark) or not proof.function or not proof.derivative or not is_short(proof.function):
         return remark(
             _("Solutions are bounded, and in the long run the infection grows no faster than its linearisation.")
         )
     return remark(
-        _("Solutions are bounded, and in the long run Q = {function} has dQ/dt ≤ {derivative}."),
+        _("Solutions are bounded, and in the long run {Q} = {function} has d{Q}/dt ≤ {derivative}."),
+        Q=names.first_free("Q", "W", "U", "Z"),
         function=proof.function,
         derivative=proof.derivative,
     )
 
 
-def _by_function(proof: Lyapunov | Plane | Remark) -> Remark:
+def _by_function(writer: Writer, names: Names) -> Remark:
+    g, u, name = names.first_free(*"ghfG"), names.first_free(*"uxyz"), names.first_free(*"LWUZ")
+    proof = writer.endemic(g)
     if isinstance(proof, Plane):
         sentence = _("There is no cycle, as the rates times {multiplier} have the negative divergence {divergence}.")
         return remark(sentence, multiplier=proof.multiplier, divergence=proof.divergence)
     if isinstance(proof, Remark) or not is_short(proof.derivative):
         return remark(_("A Volterra function falls along every positive solution; the report shows it."))
-    sentence = _("With g(u) = u - 1 - ln u, the function L = {function} has dL/dt = {derivative}.")
-    return remark(sentence, function=proof.function, derivative=proof.derivative)
+    sentence = _("With {g}({u}) = {u} - 1 - ln {u}, the function {L} = {function} has d{L}/dt = {derivative}.")
+    return remark(sentence, g=g, u=u, L=name, function=proof.function, derivative=proof.derivative)

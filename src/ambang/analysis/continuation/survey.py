@@ -14,7 +14,7 @@ from ambang.analysis.continuation.pieces import Mark, Piece, cut
 from ambang.analysis.continuation.spectra import jacobians, on_totals
 from ambang.analysis.continuation.tracing import Curve, trace
 from ambang.analysis.multistart import search
-from ambang.analysis.steady_states import Found, disease_free_states, distinct, endemic_states, equations
+from ambang.analysis.steady_states import Found, disease_free_states, distinct, endemic_states, equations, is_population
 from ambang.analysis.system import State, System
 
 MAX_CURVES = 64
@@ -171,4 +171,4 @@ def _searched(system: System) -> Found:
         return Found()
     states = search(system, equations(system.rates, system.laws, {}), system.states, system.infected)
     endemic = (state for state in states if any(to_float(state[name]) > 0 for name in system.infected))
-    return Found(distinct(endemic), "too-large")
+    return Found(distinct(state for state in endemic if is_population(system, state)), "too-large")

@@ -11,6 +11,7 @@ from ambang.algebra.elimination import Case, eliminate
 from ambang.algebra.rational import Poly, Ratio, one_signed
 from ambang.algebra.reals import Real, close, sign, to_float
 from ambang.algebra.signs import proved_sign
+from ambang.analysis.proportions import implied_shares
 from ambang.analysis.results import ForcePolynomial
 from ambang.analysis.steady_states import equations
 from ambang.analysis.symbolic.workspace import BUDGET, Workspace
@@ -38,6 +39,13 @@ class Form:
     def root_at(self, space: Workspace, state: State) -> Real:
         name = self.root or ""
         return space.system.evaluator(state)(space.system.forces.meanings.get(name, sympy.Symbol(name)))
+
+
+def components(space: Workspace, form: Form) -> Iterator[Ratio]:
+    """What must not be negative for a form to be an equilibrium: its compartments, and the shares that they imply."""
+    yield from form.state.values()
+    for rest in implied_shares(space.system.processes, space.system.infection):
+        yield space.simplified(space.ring.convert(rest).put(form.state))
 
 
 def disease_free_forms(space: Workspace) -> list[Form]:

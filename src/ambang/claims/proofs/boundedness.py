@@ -76,9 +76,9 @@ def _bound(dynamics: Dynamics, weights: Mapping[str, Fraction], known: Sequence[
     scale = {name: ring.lift(fmpq(weight.numerator, weight.denominator)) for name, weight in weights.items()}
     whole = dynamics.sum(scale[name] * ring[name] for name in weights)
     rate = dynamics.algebra(sympy.Add(*(sympy.Rational(w) * dynamics.system.rates[n] for n, w in weights.items())))
-    if not rate:
-        amounts = (law.amount for law in dynamics.system.laws if law.weights == weights)
-        return Bound("constant", whole, rate, next(map(dynamics.algebra, amounts), None))
+    amounts = [law.amount for law in dynamics.system.laws if law.weights == weights]
+    if amounts or not rate:  # the rate of a sum of proportions is zero on their total
+        return Bound("constant", whole, dynamics.zero, next(map(dynamics.algebra, amounts), None))
     try:
         bound = _linear_bound(dynamics, scale, whole, rate, known) or _logistic_bound(dynamics, whole, rate)
     except ZeroDivisionError:

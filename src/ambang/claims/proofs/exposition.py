@@ -59,11 +59,12 @@ class Extinction:
 
 @dataclass(frozen=True)
 class Lyapunov:
-    """L and dL/dt, in which `g` is u - 1 - ln u."""
+    """L and dL/dt, in which the function named `g` is u - 1 - ln u."""
 
     compartments: tuple[str, ...]
     function: Formula
     derivative: Formula
+    g: str
 
 
 @dataclass(frozen=True)
@@ -175,26 +176,26 @@ class Writer:
         pairs = zip(plain, names, strict=True)
         return notation.add(*(notation.multiply(self._shown(c).tree, Name(name)) for c, name in pairs if c))
 
-    def endemic(self) -> Lyapunov | Plane | Remark:
+    def endemic(self, g: str = "g") -> Lyapunov | Plane | Remark:
         proof = self._prover.endemic
         with self._family.attempt():
             if isinstance(proof, Dulac):
                 rates = {name: self._shown(rate) for name, rate in proof.rates.items()}
                 return Plane(rates, self._shown(proof.multiplier), self._shown(proof.divergence))
-            return self._volterra(proof) if isinstance(proof, Volterra) else proof
+            return self._volterra(proof, g) if isinstance(proof, Volterra) else proof
         return _too_long()
 
-    def _volterra(self, proof: Volterra) -> Lyapunov:
+    def _volterra(self, proof: Volterra, g: str) -> Lyapunov:
         core = tuple(proof.weights)
         function = (
-            self._term(weight * self._family.ring[name], tuple(int(other == name) for other in core), core)
+            self._term(weight * self._family.ring[name], tuple(int(other == name) for other in core), core, g)
             for name, weight in proof.weights.items()
         )
         losses = sorted(proof.losses.items(), key=lambda item: sum(map(abs, item[0])))
-        derivative = (Negative(self._term(loss, powers, core)) for powers, loss in losses)
-        return Lyapunov(core, Formula(notation.add(*function)), Formula(notation.add(*derivative)))
+        derivative = (Negative(self._term(loss, powers, core, g)) for powers, loss in losses)
+        return Lyapunov(core, Formula(notation.add(*function)), Formula(notation.add(*derivative)), g)
 
-    def _term(self, coefficient: Ratio, powers: Powers, core: Sequence[str]) -> Node:
+    def _term(self, coefficient: Ratio, powers: Powers, core: Sequence[str], g: str) -> Node:
         stars = {name: Power(Name(name), Name(STAR)) for name in self._dynamics.states}
         above: list[Node] = []
         below: list[Node] = []
@@ -202,7 +203,7 @@ class Writer:
             (above if power > 0 else below).extend([Name(name)] * abs(power))
             (below if power > 0 else above).extend([stars[name]] * abs(power))
         ratio = notation.divide(notation.multiply(*above), notation.multiply(*below))
-        return notation.multiply(renamed(self._shown(coefficient).tree, stars), Call("g", (ratio,)))
+        return notation.multiply(renamed(self._shown(coefficient).tree, stars), Call(g, (ratio,)))
 
 
 def _too_long() -> Remark:
