@@ -79,7 +79,7 @@ def cases(folder: Path) -> list[Case]:
         Case("analyze covid-eight", ("analyze", str(eight)), 6, 1000),
         Case("analyze host-vector", ("analyze", "host-vector"), 6, 1000),
         Case("analyze, 50 compartments", ("analyze", str(fifty)), 15, 1000),
-        *(Case(f"report {name}", ("report", name, "--out", page), 10, 300) for name in ("tuberculosis", "influenza")),
+        *(Case(f"report {name}", ("report", name, "--out", page), 10, 300) for name in STUDIES),
     ]
 
 

@@ -19,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # SymPy and Matplotlib make many long-lived objects, which the collector would rescan at start-up and exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # Matrices here are small, and the threads of the linear algebra would spin beside the solver's own.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # As when a program is started with no console.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115

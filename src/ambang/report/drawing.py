@@ -23,6 +23,7 @@ from ambang.report.date_axis import show_dates
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.latex import to_latex
 from ambang.report.mathematics.numbers import localised
+from ambang.report.placing import place_panels
 from ambang.report.point_names import write_names
 from ambang.report.sketching import draw_sketch
 from ambang.report.text import Text
@@ -66,14 +67,17 @@ _LEGEND_ROOM = 108
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def draw(chart: Chart) -> Figure:
+def draw(chart: Chart, *, final: bool = False) -> Figure:
+    """A `final` figure is only to be saved, and is laid out more quickly for that."""
     rows = math.ceil(len(chart.panels) / chart.columns)
     with _styled():
         for sketch in (layer for panel in chart.panels for layer in panel.layers if isinstance(layer, Sketch)):
             figure = _Figure(figsize=(WIDTH, chart.height))
             draw_sketch(figure, sketch, _colour)
             return figure
-        figure = _Figure(figsize=(WIDTH, chart.height * rows + 0.45 * chart.shared_legend), layout="constrained")
+        size = WIDTH, chart.height * rows + 0.45 * chart.shared_legend
+        figure = _Figure(figsize=size, layout=None if final else "constrained")
+        figure.unplaced = final
         grid = figure.subplots(rows, chart.columns, squeeze=False, height_ratios=chart.shares).flat
         for at, (axes, panel) in enumerate(zip_longest(grid, chart.panels)):
             if panel is None:
@@ -96,34 +100,20 @@ def draw(chart: Chart) -> Figure:
 def to_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as "png", "svg" or "pdf". The same figure always gives the same bytes."""
     content = io.BytesIO()
-    with _styled(), _laid_out(figure, kind):
+    with _styled():
         figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
     return content.getvalue()
 
 
-@contextmanager
-def _laid_out(figure: Figure, kind: str) -> Iterator[None]:
-    """Saving would draw the whole figure once only to lay it out, which takes a third of the time."""
-    engine, dpi = figure.get_layout_engine(), figure.dpi
-    if engine is None or kind != "svg":
-        yield
-        return
-    try:
-        # Text is measured as it will be saved, so that each formula is parsed once.
-        figure.set_dpi(72)
-        with matplotlib.rc_context({"savefig.format": kind}):
-            engine.execute(figure)
-        figure.set_layout_engine(None)
-        yield
-    finally:
-        figure.set_dpi(dpi)
-        figure.set_layout_engine(engine)
-
-
 class _Figure(Figure):
+    unplaced = False
+
     def draw(self, renderer: RendererBase) -> None:
         """Ticks are made as a figure is drawn, which its owner may do long after `draw(chart)`."""
         with _styled():
+            if self.unplaced:
+                self.unplaced = False
+                place_panels(self, renderer)
             super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
@@ -249,7 +239,8 @@ def _legend(figure: Figure, axes: Axes, chart: Chart, first: bool) -> None:
     if not chart.shared_legend:
         axes.legend(entries.values(), entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
     elif first:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
+        figure.legend(entries.values(), entries, loc=place, ncols=columns)
 
 
 class _Ticks(Formatter):

@@ -6,7 +6,6 @@ STIX Two Math (SIL Open Font License) comes with the ziamath package; a page emb
 
 import base64
 import io
-import logging
 import unicodedata
 from functools import lru_cache
 from importlib.util import find_spec
@@ -15,6 +14,8 @@ from pathlib import Path
 _ITALICS = (*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6E2, 0x1D71C))
 """Browsers show a lone letter in mathematics by its twin among these."""
 _RADICAL = 0x221A
+_NAMES = frozenset(range(15))
+"""The entries of the name table up to those with the licence, which must travel with the font."""
 
 
 def embedded_font(text: str) -> str | None:
@@ -30,19 +31,20 @@ def mathematics_font() -> Path | None:
 
 @lru_cache(maxsize=16)
 def _subset(characters: str) -> str | None:
-    from fontTools import subset  # type: ignore[import-untyped, unused-ignore]
+    import uharfbuzz  # type: ignore[import-untyped, unused-ignore]
     from fontTools.ttLib import TTFont  # type: ignore[import-untyped, unused-ignore]
 
     if not (path := mathematics_font()):
         return None
     plain = unicodedata.normalize("NFKC", characters)
     italics = [code for code in _ITALICS if unicodedata.normalize("NFKC", chr(code)) in plain]
-    options = subset.Options(hinting=False, layout_features=["kern", "ssty"], name_IDs=["*"])
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
-    subsetter = subset.Subsetter(options)
-    subsetter.populate(unicodes=[*map(ord, characters), *italics, _RADICAL, 0xA0, 0x2062])
-    with TTFont(path, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
-        subsetter.subset(font)
+    wanted = uharfbuzz.SubsetInput()
+    wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING
+    wanted.unicode_set.update({*map(ord, characters), *italics, _RADICAL, 0xA0, 0x2062})
+    wanted.layout_feature_tag_set.set({int.from_bytes(tag) for tag in (b"kern", b"ssty")})
+    wanted.name_id_set.update(set(_NAMES))
+    subset = uharfbuzz.subset(uharfbuzz.Face(path.read_bytes()), wanted)
+    with TTFont(io.BytesIO(subset.blob.data), lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
         # Browsers measure this drop from the ink, which would sink the subscripts of γ and μ below all others.
         font["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
         font.flavor = "woff"

@@ -144,7 +144,7 @@ class HtmlPrinter:
     def _image(self, figure: tree.Figure) -> str:
         from ambang.report.drawing import draw, to_bytes
 
-        picture = base64.b64encode(to_bytes(draw(figure.chart), "svg")).decode("ascii")
+        picture = base64.b64encode(to_bytes(draw(figure.chart, final=True), "svg")).decode("ascii")
         return f'<img alt="{_escape(plain(figure.caption))}" src="data:image/svg+xml;base64,{picture}">'
 
     def _text(self, text: Text, *, display: bool = False) -> str:

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ambang.report.placing import USUAL_MARGINS
+
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1))
 _HEIGHT = 10.0
-_MARGINS = (55.0, 42.0)
-"""In points: about what ticks and labels take of a panel's room, which is not laid out yet."""
 
 
 def write_names(axes: Axes, names: Sequence[tuple[float, float, str]], room: tuple[float, float]) -> None:
-    """`room` is the panel's share of the figure, in points."""
+    """`room` is the panel's share of the figure, in points. The panel is not laid out yet."""
     axes.get_xlim(), axes.get_ylim()  # These settle the limits.
-    size = np.maximum(np.subtract(room, _MARGINS), 20)
+    size = np.maximum(np.subtract(room, USUAL_MARGINS), 20)
     to_axes = axes.transScale + axes.transLimits
     data_lines = (line for line in axes.lines if line.get_transform() == axes.transData)
     ink = np.concatenate(

@@ -21,5 +21,7 @@ def figure_files(document: Path, pieces: Iterable[Piece], kind: str) -> dict[Pat
     for picture in (piece for piece in pieces if isinstance(piece, Picture)):
         from ambang.report.drawing import draw, to_bytes
 
-        files[document.with_name(figure_name(document, picture, kind))] = to_bytes(draw(picture.chart), kind)
+        files[document.with_name(figure_name(document, picture, kind))] = to_bytes(
+            draw(picture.chart, final=True), kind
+        )
     return files

@@ -128,7 +128,7 @@ class _Writer:
         """As SVG, with a bitmap for programs that cannot show it."""
         from ambang.report.drawing import draw, to_bytes
 
-        figure, paragraph = draw(picture.chart), self.file.add_paragraph()
+        figure, paragraph = draw(picture.chart, final=True), self.file.add_paragraph()
         paragraph.paragraph_format.keep_with_next, paragraph.paragraph_format.space_after = True, 0
         shape = (
             paragraph.add_run().add_picture(io.BytesIO(to_bytes(figure, "png", 300)), width=Twips(TEXT_WIDTH))._inline
