@@ -58,9 +58,9 @@ class Scope:
         model, names, numbers = model or self.model, list(self._inputs), Tape()
         lower = Lowering(numbers, lambda name: numbers.number(np.nan))
         places = {}
-        for place in needed(self.tape.nodes, roots):
-            node = self.tape.nodes[place]
-            if node[0] == "input" and (name := names[node[1]]) not in self._varied:
+        used = (self.tape.nodes[place] for place in needed(self.tape.nodes, roots))
+        for node in sorted(node for node in used if node[0] == "input"):
+            if (name := names[node[1]]) not in self._varied:
                 if name in self._starts:
                     start = model.initial.get(self._starts[name])
                     places[node] = lower(start.expr if start else sympy.S.Zero)
