@@ -79,6 +79,10 @@ def test_a_condition_that_does_not_ensure_existence_is_pointed_out():
     assert "does not ensure" not in verdict(SIR, "endemic stable iff R0 > 1").reason
 
 
+def test_proportions_are_bounded_only_on_their_total():
+    assert "start with s + i + a = 1" in verdict(STAGED, "solutions are bounded").reason
+
+
 def test_the_letters_of_a_proof_are_not_the_models():
     text = re.sub(r"\bR\b", "Q", SIR).replace("m", "u")
     volterra = verdict(text, "endemic globally stable if R0 > 1").reason

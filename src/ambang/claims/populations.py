@@ -11,7 +11,7 @@ from ambang.algebra.reals import Real, sign
 from ambang.claims.digits import rounded
 from ambang.claims.expressions import as_typed, is_short, stated
 from ambang.claims.family import Family
-from ambang.claims.proofs.exposition import Writer
+from ambang.claims.proofs.exposition import Writer, totals_of_shares
 from ambang.claims.proofs.prover import Prover, open_signs
 from ambang.claims.results import Finding, Remark, found, remark
 from ambang.claims.samples import Sample, same
@@ -198,4 +198,7 @@ def judge_bounded(family: Family, prover: Prover) -> Finding:
     if counters := tuple(as_typed(sympy.Symbol(name)) for name in family.system.counters):
         return found("undecided", _("It is proved for all but {counters}, which can only grow."), counters=counters)
     sums = tuple(stated(each.sum, "<=", each.level) if each.level else each.sum for each in limits)
-    return found("confirmed", _("No compartment turns negative, and these sums are bounded: {sums}."), sums=sums)
+    finding = found("confirmed", _("No compartment turns negative, and these sums are bounded: {sums}."), sums=sums)
+    if totals := tuple(totals_of_shares(family)):
+        return finding.also(remark(_("This is for the solutions that start with {totals}."), totals=totals))
+    return finding

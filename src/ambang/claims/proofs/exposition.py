@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ambang.algebra.budget import TooLong
 from ambang.algebra.rational import Ratio
 from ambang.algebra.reals import precisely
+from ambang.analysis.proportions import find_shares
 from ambang.analysis.symbolic.workspace import TOTAL_BUDGET
 from ambang.claims.expressions import as_typed, renamed, stated
 from ambang.claims.family import Family
@@ -93,7 +94,8 @@ def prove(model: Model) -> Proofs:
     prover = max((Prover(family, region) for region in regions.values()), key=_successes)
     writer = Writer(prover)
     try:
-        assumptions = (*ties(family), *(writer.inequality(fact.ratio) for fact in prover.dynamics.region.facts))
+        facts = (writer.inequality(fact.ratio) for fact in prover.dynamics.region.facts)
+        assumptions = (*ties(family), *totals_of_shares(family), *facts)
     except TooLong:
         gap = remark(_("The formulas are too long for a proof."))
         return Proofs((), gap, gap, gap, gap)
@@ -102,6 +104,13 @@ def prove(model: Model) -> Proofs:
 
 def ties(family: Family) -> list[Formula]:
     return [stated(name, "==", as_typed(value)) for name, value in family.system.ties.items()]
+
+
+def totals_of_shares(family: Family) -> list[Formula]:
+    """The proofs are about the solutions that start on these."""
+    system = family.system
+    complete = (shares for shares in find_shares(system.processes, system.infection) if shares.complete)
+    return [stated(as_typed(shares.sum, system.states), "==", as_typed(shares.whole)) for shares in complete]
 
 
 def _successes(prover: Prover) -> int:
