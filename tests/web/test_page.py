@@ -80,6 +80,32 @@ def test_an_edit_an_error_its_repair_and_a_reload(page):
     shows_r0(page, "3")
 
 
+def test_the_keyboard_reaches_an_example_and_goes_on(page):
+    page.focus("#examples summary")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
+    name = page.evaluate("document.activeElement.value")
+    page.keyboard.press("Enter")
+    expect(page.locator("#text")).to_have_value(ambang.examples()[name])
+    settled(page)
+    reached = set()
+    for _ in range(8):
+        page.keyboard.press("Tab")
+        reached.add(page.evaluate("document.activeElement.id"))
+    assert {"open", "new", "text"} <= reached
+
+
+def test_downloads_are_named_for_the_model_in_the_editor(page):
+    page.click("#tab-downloads")
+    assert saved(page, "#save-model button").suggested_filename == "diphtheria.epi"
+    page.fill("#text", "S' = (")
+    page.click("#save-report button")
+    expect(page.locator("#saving .error")).to_have_count(1)
+    write(page, "title: Flu in Depok / 2024\n" + SIR)
+    expect(page.locator("#saving .error")).to_have_count(0)
+    assert saved(page, "#save-model button").suggested_filename == "flu-in-depok-2024.epi"
+
+
 def test_a_slider_moves_r0_the_curves_and_the_text(page):
     write(page, SIR)
     page.fill("#run [name=until]", "50")

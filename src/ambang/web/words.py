@@ -70,6 +70,7 @@ def _strategies() -> dict[str, str]:
         "doses": _("Rate of doses"),
         "cost": _("Price of a dose, or cost rate"),
         "below": _("Keep the prevalence under"),
+        "counted": _("Compartments counted as infected"),
         "compare": _("Compare"),
         "optimum": _("Optimal control"),
         "minimize": _("Cost to minimise"),

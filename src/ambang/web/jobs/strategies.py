@@ -20,6 +20,7 @@ def comparison(call: Call) -> Content:
         doses=call.typed("doses") or (),
         cost=call.typed("cost"),
         below=number(below, model) if below else None,
+        infected=call.get("infected", "").replace(",", " ").split(),
         progress=call.progress(),
     )
     return shown(call, result, columns(result), whole=True)

@@ -42,7 +42,7 @@ function offerExamples() {
     const title = element("span", {}, /^title: *(.*)/m.exec(text)?.[1]);
     $("div", menu).append(element("button", { value: name, onclick }, element("b", {}, name), title));
   }
-  menu.onkeydown = (event) => event.key === "Escape" && close();
+  menu.addEventListener("keydown", ({ key }) => key === "Escape" && close());
   for (const kind of ["pointerdown", "focusin"]) {
     document.addEventListener(kind, ({ target }) => menu.contains(target) || (menu.open = false));
   }
