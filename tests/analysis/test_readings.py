@@ -123,3 +123,12 @@ def test_the_reading_is_given_only_where_a_result_depends_on_it():
     assert doubts(ambang.analyze(empty))  # the peak does
     assert not doubts(ambang.check(empty))
     assert not doubts(analyze(SICK.replace("S' = ", "S' = 10 - 0.01*S ") + "W' = g*I - d*W"))
+
+
+def test_a_bracket_with_contacts_and_a_saturated_loss_is_opened():
+    model = ambang.parse("""
+    I' = I*(b*(N - I)/N - g - r/(1 + k*I)) + c*W*(N - I)
+    W' = x*I - y*W
+    N = 100; b = 1; g = 0.2; r = 0.2; k = 1; c = 0.007; x = 1; y = 1
+    """)
+    assert ambang.analyze(model).r0.value == pytest.approx((1 + 0.7) / (0.2 + 0.2))

@@ -125,3 +125,16 @@ def test_a_report_proves_nothing_from_births_that_its_model_does_not_have():
     proofs = prove(ambang.parse(SIR.replace("0.04", "0")))
     assert [str(each) for each in proofs.assumptions] == ["(mu == 0)"]
     assert [limit.kind for limit in proofs.boundedness] == ["constant"] and "continuum" in str(proofs.disease_free)
+
+
+@pytest.mark.parametrize(("swing", "shown"), [("0.1 in [0, 1]", True), ("0.1 in [0, 2]", False), ("0.1", False)])
+def test_positivity_with_a_season_needs_a_swing_of_at_most_one(swing, shown):
+    model = ambang.parse(f"""
+    S' = mu - mu*p - beta*S*I - mu*S
+    E' = beta*S*I - (sigma + mu)*E
+    I' = sigma*E - (gamma + mu)*I
+    beta = beta0*(1 + a*cos(2*pi*t))
+    beta0 = 1250; mu = 0.02; sigma = 45; gamma = 73; p = 0.3 in [0, 1]
+    a = {swing}
+    """)
+    assert isinstance(prove(model).positivity, Remark) != shown

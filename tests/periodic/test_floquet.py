@@ -198,3 +198,20 @@ def test_an_r0_that_disagrees_with_the_growth_is_withheld(monkeypatch):
     monkeypatch.setattr(Cycle, "growth", lambda self, factor=1.0: min(factor - 2, 0) + max(factor - 3, 0))
     found = analysed(SIR + "beta = 100 + cos(t)", details=False)
     assert (found.r0.value, codes(found)) == (None, ["r0-not-confirmed"])
+
+
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.15, 0.2, 0.3, 0.5])
+def test_pulses_in_a_closed_population_that_counts_its_dead(share):
+    model = ambang.parse("""
+    S -> I: beta*S*I/(S + I + R + V)
+    I -> R: gamma*I
+    I -> D: d*I
+    R -> S: w*R
+    V -> S: w*V
+    every 90 from 60: S -> V: p*S
+    beta = 0.5; gamma = 0.1; d = 0.001; w = 1/365; p = 0.1
+    S(0) = 999990; I(0) = 10
+    """)
+    kept = math.exp(-90 / 365)
+    mean_protected = share / (1 - (1 - share) * kept) * (1 - kept) * 365 / 90
+    assert ambang.analyze(model.with_values(p=share)).r0.value == pytest.approx(0.5 / 0.101 * (1 - mean_protected))

@@ -3,14 +3,13 @@
 import sympy
 from flint import fmpq
 
-from ambang.algebra import matrices
 from ambang.algebra.reals import Real, finite, sign
-from ambang.analysis.next_generation import Generation, NoR0, generation_at
+from ambang.analysis.next_generation import NoR0, generation_of
 from ambang.analysis.system import State, System
 
 
 def effective_at_start(system: System) -> Real | None:
-    """The spectral radius of F·V⁻¹ with F holding the new infections per infected at the initial values.
+    """The spectral radius of F·V⁻¹, with infections and transitions per infected as they are at the initial values.
 
     For `beta*S*I/N` that is R0·S(0)/N(0). `None` without initial values, or where it is not defined.
     """
@@ -19,13 +18,11 @@ def effective_at_start(system: System) -> Real | None:
     try:
         start = {name: system.evaluator({})(value) for name, value in system.model.initial_state.items()}
         healthy = start | dict.fromkeys(system.infected, fmpq(0))
-        stays = generation_at(system, healthy).V_inverse
         new = [_per_infected(system, expr, start, healthy) for expr in system.infection.new.values()]
+        growth = [_per_infected(system, system.rates[name], start, healthy) for name in system.infected]
+        return generation_of(start, new, growth).r0
     except (KeyError, ArithmeticError, NoR0):
         return None
-    if any(sign(entry) < 0 for row in new for entry in row):
-        return None
-    return Generation(start, new, [], stays, matrices.product(new, stays)).r0
 
 
 def _per_infected(system: System, expr: sympy.Expr, start: State, healthy: State) -> list[Real]:

@@ -24,7 +24,8 @@ from ambang.model.translation import _
 class Infection:
     """`new` has the new infections of each infected compartment, and `chains` the separate cycles among them.
 
-    `convalescent` are later stages that do not transmit, are never infected again, and empty when there is no disease.
+    `convalescent` are later stages that do not transmit and that empty when there is no disease. Their members are
+    never infected again, or else may still die of it, as those in hospital may.
     Signals that only the disease keeps up, such as media coverage, are among them.
     """
 
@@ -257,10 +258,13 @@ def _with_relatives(processes: Processes, chains: list[list[str]]) -> set[str]:
 def _convalescent(processes: Processes, infected: set[str]) -> tuple[str, ...]:
     sources = {contact.source for contact in processes.contacts}
     onward = {name: ends | processes.feeds[name] for name, ends in processes.moves.items()}
+    directly = {name: set() if name in sources else ends for name, ends in processes.moves.items()}
+    dead = {name for name, terms in processes.terms.items() if all(term.sign > 0 for term in terms)}
     stages = {
         name
         for name in reachable(onward, infected) - infected
-        if processes.group(name, frozenset({name}), -1) and not reachable(processes.moves, [name]) & sources
+        if processes.group(name, frozenset({name}), -1)
+        and (not reachable(processes.moves, [name]) & sources or reachable(directly, [name]) & dead)
     }
     while fed := {
         name for name in stages for term in processes.gains(name) if not term.support & (stages | infected) - {name}

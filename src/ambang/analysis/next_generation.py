@@ -87,7 +87,11 @@ def generation_at(system: System, state: State) -> Generation:
     except ArithmeticError:
         message = _("The rates have no derivative at the disease-free point, so R0 is not defined.")
         raise NoR0("not-differentiable", message) from None
-    new, growth = rows[: len(infected)], rows[len(infected) :]
+    return generation_of(state, rows[: len(infected)], rows[len(infected) :])
+
+
+def generation_of(state: State, new: list[list[Real]], growth: list[list[Real]]) -> Generation:
+    """From F and F - V."""
     onward = [[f - j for f, j in zip(*pair, strict=True)] for pair in zip(new, growth, strict=True)]
     hint = _("Check the signs in the equations, or say what counts as new with a line 'new infections: …'.")
     crossing = (entry for at, row in enumerate(onward) for column, entry in enumerate(row) if column != at)

@@ -5,6 +5,7 @@ Formulas derived for other values would be wrong here, so the coincidence is bui
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import sympy
 from flint import fmpq
@@ -22,6 +23,11 @@ Subsystem = tuple[Mapping[str, sympy.Expr], Sequence[Weights]]
 
 def emptied(expr: sympy.Expr, compartments: Sequence[str]) -> sympy.Expr:
     """The expression with some compartments empty. `I^p` and `min(I, k)` count as zero, as p and k are positive."""
+    return _emptied(expr, tuple(compartments))
+
+
+@lru_cache(maxsize=2048)
+def _emptied(expr: sympy.Expr, compartments: tuple[str, ...]) -> sympy.Expr:
     empty = {sympy.Symbol(name): sympy.S.Zero for name in compartments}
     if not empty or expr.free_symbols.isdisjoint(empty):
         return expr

@@ -79,7 +79,8 @@ class TermSplitter:
         if not self._is_difference(bracket):
             return False
         beside = frozenset().union(*map(self._support, rest))
-        if len(beside) > 1 or (any(map(self._is_opaque, bracket.args)) and not any(map(self._support, bracket.args))):
+        acts = (self._support(part) or any(map(self._is_room, sympy.Mul.make_args(part))) for part in bracket.args)
+        if len(beside) > 1 or (any(map(self._is_opaque, bracket.args)) and not any(acts)):
             return True
         if self._is_share_of_total(bracket):
             return bool(beside)

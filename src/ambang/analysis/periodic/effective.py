@@ -72,18 +72,20 @@ def around(grid: Array, jumps: Sequence[float]) -> Array:
 
 
 def _entries(system: System) -> list[sympy.Expr]:
-    """Those of F and then of V. F has the infections for each case, so the infected still count in N or `N - I - R`."""
+    """Those of F and then of V, for each case. The infected still count in N, `N - I - R` or a saturating treatment."""
     present = {sympy.Symbol(name): sympy.Dummy(name) for name in system.infected}
     back = {dummy: symbol for symbol, dummy in present.items()}
     linear = Lineariser(system.infected, exact_values(system.model))
-    infections, onward = [], []
-    for name, new in system.infection.new.items():
-        shared = {term.room for term in system.processes.splitter.split(new) if term.room is not None}
-        shared |= {power for power in new.atoms(sympy.Pow) if power.exp.is_negative}
-        frozen = new.xreplace({part: part.xreplace(present) for part in shared})
-        infections += [slope.xreplace(back) for slope in linear.slopes(frozen)]
-        onward += linear.slopes(new - system.rates[name])
-    return infections + onward
+
+    def per_case(expr: sympy.Expr) -> list[sympy.Expr]:
+        shared = {term.room for term in system.processes.splitter.split(expr) if term.room is not None}
+        shared |= {power for power in expr.atoms(sympy.Pow) if power.exp.is_negative}
+        frozen = expr.xreplace({part: part.xreplace(present) for part in shared})
+        return [slope.xreplace(back) for slope in linear.slopes(frozen)]
+
+    new = system.infection.new
+    exprs = [*new.values(), *(new[name] - system.rates[name] for name in new)]
+    return [entry for expr in exprs for entry in per_case(expr)]
 
 
 def _radii(entries: Array, size: int) -> Array:

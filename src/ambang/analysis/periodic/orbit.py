@@ -99,10 +99,14 @@ def _leap(advance: Map, here: _Local, doublings: int) -> _Local | None:
     """The map after 2^doublings periods, if the linear map was a good guide that far."""
     if not doublings:
         return _Local.at(advance, here.image)
-    total, power = here.leap(doublings)
-    state = here.state + here.scale * (total @ here.residual)
+    with np.errstate(all="ignore"):
+        total, power = here.leap(doublings)
+        state = here.state + here.scale * (total @ here.residual)
+    if not np.isfinite(state).all():
+        return None
     # What is dying out is emptied, keeping the totals. If it was not dying out, the next period brings it back.
-    dying = abs(state) < 1e-4 * abs(here.state)
+    # What is empty stays so, or rounding would fill it with dust on whose scale the map cannot be linearised.
+    dying = (abs(state) < 1e-4 * abs(here.state)) | ((here.state == 0) & (here.image == 0))
     state += here.scale * (here.neutral @ np.where(dying, state / here.scale, 0))
     state[dying] = 0
     try:

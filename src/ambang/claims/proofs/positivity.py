@@ -12,6 +12,8 @@ from ambang.claims.proofs.dynamics import Dynamics, Gap
 from ambang.model.formula import TIME, substitute
 from ambang.model.translation import _
 
+_MOST_OPERATIONS = 30
+
 
 @dataclass(frozen=True)
 class Positivity:
@@ -64,7 +66,24 @@ def _plainly_not_negative(dynamics: Dynamics, face: sympy.Expr) -> bool:
     meanings = {sympy.Symbol(name): sympy.Dummy(positive=True) for name in (*model.compartments, TIME.name)}
     for name, parameter in model.parameters.items():
         meanings[sympy.Symbol(name)] = sympy.Dummy(positive=True if parameter.bounds[0] >= 0 else None, real=True)
-    return bool(substitute(face, meanings).is_nonnegative)
+    if substitute(face, meanings).is_nonnegative:
+        return True
+    if sympy.count_ops(face) > _MOST_OPERATIONS:
+        return False
+    # A bounded number, as p is in `1 - p` and the cosine in `1 + a*cos(t)`, is written through a positive one.
+    waves = {wave: _between(-1, 1) for wave in face.atoms(sympy.sin, sympy.cos)}
+    for name, parameter in model.parameters.items():
+        if all(sympy.S(bound).is_finite for bound in parameter.bounds):
+            meanings[sympy.Symbol(name)] = _between(*parameter.bounds)
+    whole = substitute(face.xreplace(waves), meanings)
+    return any(
+        all(sympy.factor(part).is_nonnegative for part in parts) for parts in (sympy.Add.make_args(whole), [whole])
+    )
+
+
+def _between(lower: sympy.Expr | int, upper: sympy.Expr | int) -> sympy.Expr:
+    odds = sympy.Dummy(positive=True)
+    return (lower + upper * odds) / (1 + odds)
 
 
 def _rooms(dynamics: Dynamics) -> tuple[Ratio, ...]:
