@@ -38,6 +38,7 @@ class Ring:
         self.index = {name: at for at, name in enumerate(self.names)}
         self.context = fmpq_mpoly_ctx.get(("x", len(self.names)), "lex")
         self.generators = self.context.gens()
+        self._one = self.context.constant(1)
         self.atoms: dict[str, sympy.Expr] = {}
         self._constants = constants
         self._converted: dict[sympy.Expr, Ratio] = {}
@@ -62,8 +63,7 @@ class Ring:
         return self.lift(self.generators[self.index[name]])
 
     def lift(self, value: Poly | fmpq | int) -> Ratio:
-        one = self.context.constant(1)
-        return Ratio(self, one * value, one)
+        return Ratio(self, self._one * value, self._one)
 
     def convert(self, expr: sympy.Expr) -> Ratio:
         if expr not in self._converted:
@@ -119,7 +119,7 @@ class Ring:
 
     def gcd(self, first: Poly, second: Poly) -> Poly:
         if first.is_one() or second.is_one():
-            return self.context.constant(1)
+            return self._one
         self.spend(30 * (_weight(first) + _weight(second)))
         return first.gcd(second)
 
@@ -143,11 +143,12 @@ class Ring:
     def coefficients(self, poly: Poly, name: str) -> list[Poly]:
         """The coefficients of the powers of one name, from the constant term up."""
         at, found = self.index[name], []
-        for _ in range(self.degree(poly, name) + 1):
+        for _ in range(self.degree(poly, name)):
             self.spend(len(poly))
             found.append(poly.subs({at: 0}))
             poly = (poly - found[-1]) / self.generators[at]
-        return found
+        self.spend(len(poly))
+        return [*found, poly]
 
     def put(self, poly: Poly, name: str, value: Ratio) -> Poly:
         """The polynomial with a value for one name, times the value's denominator to the degree in that name."""
@@ -203,6 +204,8 @@ class Ratio:
         ring = self.ring
         if not self or not other:
             return self or other
+        if self.den.is_one() and other.den.is_one():
+            return Ratio(ring, self.num + other.num, self.den)
         if self.den == other.den:
             return Ratio.of(ring, self.num + other.num, self.den)
         common = ring.gcd(self.den, other.den)
@@ -221,6 +224,9 @@ class Ratio:
         ring = self.ring
         if not self or not other:
             return other if self else self
+        if self.den.is_one() and other.den.is_one():
+            ring.spend(20)
+            return Ratio(ring, ring.multiply(self.num, other.num), self.den)
         first, second = ring.gcd(self.num, other.den), ring.gcd(other.num, self.den)
         return Ratio(
             ring,

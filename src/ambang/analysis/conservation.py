@@ -21,7 +21,9 @@ def conserved(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq] | None
 
     Those without negative weights come first, the widest in front.
     """
-    basis = _null_space(rates, values) if values else _general_null_space(tuple(rates.items()))
+    basis = _general_null_space(tuple(rates.items()))
+    if values:
+        basis = _null_space(rates, values, len(basis))
     chosen: list[Weights] = []
     for weights in [*sorted(_without_negative_weights(basis), key=len, reverse=True), *basis]:
         if rank([*chosen, weights]) > len(chosen):
@@ -66,8 +68,11 @@ def _general_null_space(rates: tuple[tuple[str, sympy.Expr], ...]) -> list[Weigh
     return _null_space(dict(rates), {})
 
 
-def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> list[Weights]:
-    """Weights w with w·f = 0 and w·J = 0 at random points, taken until another point rules out no more."""
+def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq], sure: int = 0) -> list[Weights]:
+    """Weights w with w·f = 0 and w·J = 0 at random points, taken until another point can rule out no more.
+
+    `sure` is how many are known to hold.
+    """
     if not rates:
         return []
     others: dict[sympy.Basic, sympy.Symbol] = {}
@@ -87,7 +92,7 @@ def _null_space(rates: Mapping[str, sympy.Expr], values: Mapping[str, fmpq]) -> 
         rows += [[dual.value for dual in duals], *([dual.slopes.get(name, zero) for dual in duals] for name in varied)]
         reduced, found = nmod_mat(rows, PRIME).rref()
         rows = reduced.tolist()[:found]
-        if found in (known, len(rates)):
+        if found in (known, len(rates) - sure, len(rates)):
             break
         known = found
     order = list(rates)

@@ -74,7 +74,7 @@ class Evaluator(Generic[T]):
         if expr.is_Add or expr.is_Mul:
             return reduce(operator.add if expr.is_Add else operator.mul, map(value, expr.args))
         if expr.is_Rational or expr.is_Float:
-            exact = sympy.Rational(expr)
+            exact = expr if expr.is_Rational else sympy.Rational(expr)
             return numbers.rational(int(exact.p), int(exact.q))
         if expr.is_Pow:
             if expr.exp.is_Integer and abs(expr.exp.p) <= 64:
