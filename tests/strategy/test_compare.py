@@ -143,10 +143,37 @@ def test_a_scenario_may_make_a_schedule_of_the_control():
 
 def test_hosts_and_vectors_are_not_added_silently():
     model = ambang.load("host-vector")
-    assert warning(compare(model, 50), "populations-added")
-    humans = compare(model, 50, infected=["Eh", "Ih"])
+    humans = compare(model, 50)
+    assert humans.infected == ("Eh", "Ih")
+    assert "Ev, Iv" in warning(humans, "vectors-left-out")
+    assert 0 < humans["none"].infections < 9990 + 2 * 50
+    both = compare(model, 50, infected=["Ih", "Iv"])
+    assert both["none"].infections > 1.5 * humans["none"].infections
+    assert not warning(both, "vectors-left-out")
     assert set(humans.incidence.names) == {"a", "b", "Sh", "Iv", "Nh"}
     assert humans["none"].doses is None
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "counted", "code"),
+    [
+        ("", "recovers", ("J",), "vectors-left-out"),
+        ("recovers", "dies", ("I",), "vectors-left-out"),
+        ("", "dies", ("J",), "vectors-left-out"),
+        ("recovers", "recovers", ("I", "J"), "populations-added"),
+        ("dies", "dies", ("I", "J"), "populations-added"),
+        ("", "", ("I", "J"), "populations-added"),
+    ],
+)
+def test_hosts_are_told_by_their_course_and_not_by_their_place(first, second, counted, code):
+    def population(well, ill, other, fate):
+        back, loss = f" + g*{ill}" * (fate == "recovers"), f" - g*{ill}" * bool(fate)
+        return f"{well}' = m - b*{well}*{other} - m*{well}{back}\n{ill}' = b*{well}*{other} - m*{ill}{loss}\n"
+
+    values = "m = 0.1; b = 1; g = 0.2; S(0) = 0.9; I(0) = 0.1; U(0) = 1"
+    result = compare(ambang.parse(population("S", "I", "J", first) + population("U", "J", "I", second) + values), 5)
+    assert result.infected == counted
+    assert warning(result, code)
 
 
 def test_the_long_run_follows_the_initial_values():

@@ -54,7 +54,19 @@ def test_the_report_has_both_sections(run, tmp_path):
         assert phrase in words
 
 
-@pytest.mark.parametrize("options", [["--minimize", "I"], ["--cost", "5"], ["--until", "9", "--budget", "u<=1"]])
+def test_a_report_chooses_the_time_for_the_options_of_compare(run, tmp_path):
+    def scenarios(*options):
+        assert run("report", "host-vector", "--sections", "scenarios", "--out", "r.md", *options)[0] == 0
+        return (tmp_path / "r.md").read_text("utf-8")
+
+    usual, chosen = scenarios(), scenarios("--infected", "Eh,Ih", "--doses", "u*Sv", "--cost", "2")
+    assert usual.index("vectors-left-out") < usual.index("**Table 1.**")
+    assert "ICER" in chosen
+    rows = [line for line in usual.splitlines() if line.startswith("| spraying")]
+    assert rows[1] in chosen  # the same peak within the same time
+
+
+@pytest.mark.parametrize("options", [["--minimize", "I"], ["--until", "9", "--budget", "u<=1"]])
 def test_a_report_says_which_option_is_missing(run, options):
     status, out = run("report", "vaccination-treatment", "--out", "report.html", "--json", *options)
     assert (status, json.loads(out)["error"]["code"]) == (2, "usage")

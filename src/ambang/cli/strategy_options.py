@@ -108,19 +108,19 @@ class OptimizeOptions:
 def for_report(
     model: "Model", until: float | None, comparing: CompareOptions, optimizing: OptimizeOptions
 ) -> tuple["Comparison | None", "OptimalControl | None"]:
-    """The results that a report's options ask for. Their length of time is part of the question, so it is needed."""
+    """The results that a report's options ask for. An optimum's length of time is part of the question."""
     compares, optimizes = (
         any(value not in (None, []) for value in vars(each).values()) for each in (comparing, optimizing)
     )
-    if not (compares or optimizes):
-        return None, None
-    if until is None:
-        message = _("The options of 'compare' and 'optimize' need --until.")
+    if optimizes and until is None:
+        message = _("The options of 'optimize' need --until.")
         raise InputError(Diagnostic("usage", message, _("Give the length of time that the strategies cover.")))
-    return (
-        comparing.run(model, until) if compares else None,
-        optimizing.run(model, until) if optimizes else None,
-    )
+    comparison = None
+    if compares:
+        from ambang.report.sections.scenarios import usual_length
+
+        comparison = comparing.run(model, usual_length(model) if until is None else until)
+    return comparison, optimizing.run(model, until) if optimizes and until is not None else None
 
 
 def _names(texts: list[str] | None) -> list[str]:

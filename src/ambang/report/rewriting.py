@@ -9,7 +9,7 @@ from ambang.analysis.naming import Names
 from ambang.model.model import Model
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Table, texts, walk
-from ambang.report.mathematics.boxes import Symbol
+from ambang.report.mathematics.boxes import Box, Letters, Symbol
 from ambang.report.text import Reference, listed, plain, say, text
 
 T = TypeVar("T")
@@ -20,6 +20,13 @@ def with_r0_named(tree: T, name: str) -> T:
     if name == "R0":
         return tree
     return _rewritten(tree, lambda part: Symbol(name) if isinstance(part, Symbol) and part.computed else part)
+
+
+def with_function_named(formula: Box, old: str, new: str) -> Box:
+    """For a function whose usual letter the model has taken."""
+    if new == old:
+        return formula
+    return _rewritten(formula, lambda part: Letters(new, "upright") if part == Letters(old, "upright") else part)
 
 
 def r0_name(model: Model) -> str:

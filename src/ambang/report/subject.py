@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ambang.analysis.results import Analysis, Equilibrium, Matrix, Quantity
+from ambang.analysis.system import System
 from ambang.model import notation
 from ambang.model.formula import Formula
 from ambang.model.model import Model
@@ -49,6 +50,11 @@ class Subject:
         from ambang.report.runs import Runs
 
         return Runs(self.analysis, self.until)
+
+    @cached_property
+    def system(self) -> System:
+        """The model's structure, for the little that the analysis does not keep."""
+        return System.of(self.model)
 
     def letter(self, *choices: str) -> Box:
         """The first of `choices` that does not look like a name of the model, alone or with a number below it."""

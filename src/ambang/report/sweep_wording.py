@@ -24,6 +24,19 @@ def measure_name(result: Sweep, key: str) -> Text:
     return say(names[outcome.kind], x=_formula(outcome))
 
 
+def measure_phrase(result: Sweep, key: str) -> Text:
+    """The measure as the subject that opens a sentence."""
+    if (outcome := result.measures[key]) is None:
+        return text(R0)
+    phrases = {
+        "peak": _("The peak of {x}"),
+        "peak_time": _("The time of the peak of {x}"),
+        "final": _("The final value of {x}"),
+        "cumulative": _("The integral of {x} over time"),
+    }
+    return say(phrases[outcome.kind], x=_formula(outcome))
+
+
 def course_name(result: Sweep, course: str) -> Text:
     key, outcome = next((key, each) for key, each in result.measures.items() if each and each.course == course)
     return measure_name(result, key) if outcome.kind == "cumulative" else text(_formula(outcome))

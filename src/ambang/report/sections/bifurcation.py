@@ -36,7 +36,9 @@ def bifurcation(subject: Subject) -> Iterator[Block]:
     if subject.uses("a") or subject.uses("b"):
         names = [Script(name, Letters("CS", "upright")) for name in names]
     blocks = [*(_coefficients(subject, centre, *names) if centre else ())]
-    if conclusion := _conclusion(direction, centre, *names):
+    if centre and subject.analysis.threshold is None and centre.a.value and centre.b.value:
+        blocks.append(Paragraph(_from_signs(centre.a.value * centre.b.value, *names)))
+    elif conclusion := _conclusion(direction, centre, *names):
         blocks.append(Paragraph(conclusion))
     if blocks:
         yield Section(say(_("The bifurcation at {threshold}"), threshold=AT_THRESHOLD), tuple(blocks), "bifurcation")
@@ -69,9 +71,9 @@ def _coefficients(subject: Subject, centre: CentreManifold, a: Box, b: Box) -> I
         sentence = _(
             "With {rates} for the rate of the compartment {state}, the centre-manifold coefficients {work} are"
         )
-        k = Letters("k")
+        k, i, j = _indices(subject)
         yield Paragraph(say(sentence, rates=Script(rate, k), state=Script(state, k), work=Citation("centre-manifold")))
-        sums = _sums(rate, state, right, left, parameter)
+        sums = _sums(rate, state, right, left, parameter, (k, i, j))
         lines = tuple(
             Line(line.left, row(meaning, EQUALS, line.right)) for line, meaning in zip(lines, sums, strict=True)
         )
@@ -96,8 +98,13 @@ def _abbreviations(subject: Subject, part: Quantity) -> list[str]:
     return [name for name, each in subject.analysis.where.items() if part.printed and each.printed == part.printed]
 
 
-def _sums(rate: Box, state: Box, right: Box, left: Box, parameter: Box) -> tuple[Box, Box]:
-    k, i, j = map(Letters, "kij")
+def _indices(subject: Subject) -> list[Box]:
+    free: list[Box] = [Letters(letter) for letter in "kijlmnpqrs" if not subject.uses(letter)]
+    return [*free, *map(Letters, "kij")][:3]
+
+
+def _sums(rate: Box, state: Box, right: Box, left: Box, parameter: Box, over: tuple[Box, ...]) -> tuple[Box, Box]:
+    k, i, j = over
 
     def total(*indices: Box, by: Box) -> Box:
         weights = (Script(left, k), *(Script(right, index) for index in indices))
@@ -105,6 +112,20 @@ def _sums(rate: Box, state: Box, right: Box, left: Box, parameter: Box) -> tuple
         return joined(TIMES, (sign, *weights, partial(Script(rate, k), Script(state, i), by)))
 
     return total(i, j, by=Script(state, j)), total(i, by=parameter)
+
+
+def _from_signs(product: float, a: Box, b: Box) -> Text:
+    """The coefficients can have values where R0 has none. The theorem's other condition was then not checked."""
+    sentence = _(
+        "As {a} and {b} have opposite signs, the bifurcation is forward, provided that the other eigenvalues there "
+        "have negative real parts."
+    )
+    if product > 0:
+        sentence = _(
+            "As {a} and {b} have the same sign, the bifurcation is backward, provided that the other eigenvalues there "
+            "have negative real parts."
+        )
+    return say(sentence, a=a, b=b)
 
 
 def _conclusion(direction: str | None, centre: CentreManifold | None, a: Box, b: Box) -> Text:
@@ -115,7 +136,7 @@ def _conclusion(direction: str | None, centre: CentreManifold | None, a: Box, b:
             "The bifurcation is backward: an unstable endemic equilibrium exists just below the threshold, "
             "so {below} does not by itself end the disease."
         )
-    elif centre and centre.a.value is None:
+    elif centre and centre.a.value != 0 and None in (centre.a.value, centre.b.value):
         sentence = _(
             "With {b} positive, the bifurcation is forward where {a} is negative and backward where it is positive."
         )

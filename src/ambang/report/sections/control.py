@@ -65,7 +65,9 @@ def _may_outlast(analysis: Analysis) -> bool:
 def _levels(subject: Subject, name: str) -> Iterator[Block]:
     model, symbol = subject.model, Symbol(name)
     if critical := subject.analysis.critical.get(name):
-        if is_known(critical):
+        # Where no level in the range makes R0 = 1, a formula for it would be of a level that does not exist.
+        stated = is_known(critical) and not (critical.value is None and critical.suffices in ("none", "all"))
+        if stated:
             sentence = _("Solving {equation} for {name} gives its critical level:")
             if subject.full and critical.printed and subject.analysis.r0.printed:
                 sentence = _("Setting {equation} in {formula} and solving for {name} gives its critical level:")
@@ -73,7 +75,7 @@ def _levels(subject: Subject, name: str) -> Iterator[Block]:
             yield Paragraph(say(sentence, equation=row(R0, EQUALS, ONE), name=symbol, formula=formula))
             yield Equations((subject.stated(_marked(name, "c"), critical),))
         outcome = _threshold_sentence(subject.analysis, name, critical, ends=False)
-        if outcome and (subject.full or not is_known(critical)):
+        if outcome and (subject.full or not stated):
             yield Paragraph(outcome)
     if fold := subject.analysis.eradication.get(name):
         if is_known(fold):

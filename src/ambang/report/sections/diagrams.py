@@ -68,10 +68,17 @@ def _transmission(analysis: Analysis) -> Iterator[tuple[str, list[float]]]:
         return
     effects = {name: each.value for name, each in analysis.sensitivity.items() if each.value and name in model.values}
     formulas = analysis.next_generation.new_infections.values() if analysis.next_generation else ()
-    infecting = {name for formula in formulas for name in formula.names}
+    infecting = {name for formula in formulas for name in formula.names} - _sizes(analysis)
     effects = {name: effect for name, effect in effects.items() if name in infecting and effect > 0} or effects
     if r0 and effects and effects[name := max(effects, key=lambda name: round(effects[name], 9))] > 0:
         yield name, [float(model.values[name]) * math.exp(min(-math.log(r0) / effects[name], 30))]
+
+
+def _sizes(analysis: Analysis) -> set[str]:
+    """What sets the numbers in the population without disease, as its size N does, and so is not transmission."""
+    state = analysis.next_generation.state.values() if analysis.next_generation else ()
+    exprs = [*analysis.model.initial_state.values(), *(part.formula for part in state)]
+    return {symbol.name for expr in exprs if expr is not None for symbol in expr.free_symbols}
 
 
 def _rounded_up(value: float) -> float:

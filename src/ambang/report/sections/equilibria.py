@@ -23,7 +23,7 @@ from ambang.report.mathematics.boxes import (
 from ambang.report.mathematics.numbers import number
 from ambang.report.mathematics.typesetting import raised, typeset
 from ambang.report.subject import Subject, entry, starred, zeros_together
-from ambang.report.text import Reference, Text, listed, say, separated, text
+from ambang.report.text import Reference, Text, listed, say, separated, symbols, text
 from ambang.report.wording import character, positive, the_system
 
 COLUMNS = 4
@@ -70,6 +70,13 @@ def _count(subject: Subject) -> Text:
         count,
     )
     table = text(" (", Reference("equilibria-0"), ")") if subject.full else ()
+    if any(note.code == "continuum" for note in analysis.warnings) and subject.system.continuum:
+        sentence = ngettext(
+            "The disease-free equilibria form a continuum. Only {count} equilibrium is given here{table}.",
+            "The disease-free equilibria form a continuum. Only {count} equilibria are given here{table}.",
+            count,
+        )
+        return say(sentence, count=count, table=table)
     proof = _("It is proved that there are no others.") if analysis.complete else _("There may be others.")
     return text(say(found, count=count, table=table), " ", proof)
 
@@ -103,14 +110,14 @@ def _steps(subject: Subject, point: Equilibrium) -> Iterator[Block]:
         yield Equations(tuple(Line(ZERO, rate) for rate in remaining))
         yield Paragraph(text(_("With the conserved total, this gives") if analysis.totals else _("This gives")))
     else:
-        yield Paragraph(
-            say(
-                _("This solution makes every rate in {system} zero:")
-                if not analysis.counters
-                else _("This solution makes the rates in {system} zero, but for those that only count:"),
-                system=the_system(),
+        sentence, counters = _("This solution makes every rate in {system} zero:"), analysis.counters
+        if counters:
+            sentence = ngettext(
+                "Leaving aside the running total {names}, this solution makes every rate in {system} zero:",
+                "Leaving aside the running totals {names}, this solution makes every rate in {system} zero:",
+                len(counters),
             )
-        )
+        yield Paragraph(say(sentence, system=the_system(), names=symbols(counters) if counters else ()))
 
 
 def _without_infection(analysis: Analysis) -> list[Box]:
@@ -157,7 +164,7 @@ def _by_polynomial(subject: Subject, points: list[Equilibrium], polynomial: Forc
     blocks += [
         Paragraph(say(_("{unknown} is a positive root of"), unknown=unknown)),
         Equations((Line(_power_sum(names, unknown), ZERO),)),
-        Paragraph(text(_("with"))),
+        Paragraph(text(_("whose coefficients are"))),
         Equations(tuple(map(subject.stated, names, polynomial.coefficients))),
     ]
     if subject.full or all(map(subject.has_room_for, polynomial.state.values())):

@@ -8,12 +8,12 @@ from ambang.model.diagnostics import AmbangError, Diagnostic, InputError
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Table, Warnings
 from ambang.report.horizon import infections
-from ambang.report.index_charts import index_chart, over_time_chart, ranked
+from ambang.report.index_charts import MOST_CURVES, index_chart, over_time_chart, ranked
 from ambang.report.mathematics.boxes import Symbol
 from ambang.report.mathematics.numbers import percentage
 from ambang.report.runs import Runs, has_values
 from ambang.report.subject import Subject
-from ambang.report.sweep_wording import course_name, measure_name
+from ambang.report.sweep_wording import course_name, measure_name, measure_phrase
 from ambang.report.text import Citation, Code, Reference, Text, say, separated, symbols, text
 from ambang.report.views.sweep import index, share_below_one
 from ambang.report.wording import duration
@@ -43,7 +43,7 @@ def global_sensitivity(subject: Subject) -> Iterator[Block]:
     try:
         result = _sample(subject, ranges)
         blocks = tuple(_findings(result)) if result else ()
-        if result and blocks and subject.analysis.r0 and None not in result.measures.values():
+        if result and blocks and subject.analysis.r0.value is not None and None not in result.measures.values():
             sentence = _("{R0} takes longer to sample in this model; {command} does it.")
             blocks += (Paragraph(say(sentence, command=Code("ambang sweep --samples N")), "note"),)
     except AmbangError as error:
@@ -73,7 +73,8 @@ def _sample(subject: Subject, ranges: Ranges) -> Sweep | None:
 
     hosts = infected_hosts(analysis)
     peaks = [_outbreak_measure(run, hosts)] if run and any(run.series[name].any() for name in hosts) else []
-    if analysis.r0 and not analysis.time_course and len(subject.model.compartments) <= MOST_COMPARTMENTS:
+    steady = analysis.r0.value is not None and not analysis.time_course
+    if steady and len(subject.model.compartments) <= MOST_COMPARTMENTS:
         try:
             return attempt(["R0", *peaks])
         except InputError as error:
@@ -102,9 +103,14 @@ def _findings(result: Sweep) -> Iterator[Block]:
     yield _table(result, keys)
     caption = _("Partial rank correlation coefficients, with their 95% confidence intervals.")
     yield Figure(text(caption), index_chart(result, over_time=False))
-    for course in result.over_time.prcc if result.over_time else ():
+    for course, series in result.over_time.prcc.items() if result.over_time else ():
         caption = _("The partial rank correlation of each parameter with {name}, over time.")
-        yield Figure(say(caption, name=course_name(result, course)), over_time_chart(result))
+        if len(series) > MOST_CURVES:
+            caption = _(
+                "The partial rank correlations with {name}, over time. The {count} parameters that reach the largest "
+                "are named, and the grey lines are the others."
+            )
+        yield Figure(say(caption, name=course_name(result, course), count=MOST_CURVES), over_time_chart(result))
 
 
 def _method(result: Sweep) -> Iterator[Text]:
@@ -139,7 +145,7 @@ def _leaders(result: Sweep, key: str) -> Iterator[Block]:
     else:
         return
     names = {"up": symbols(up) if up else (), "down": symbols(down) if down else ()}
-    yield Paragraph(say(sentence, measure=measure_name(result, key), **names))
+    yield Paragraph(say(sentence, measure=measure_phrase(result, key), **names))
 
 
 def _table(result: Sweep, keys: list[str]) -> Table:

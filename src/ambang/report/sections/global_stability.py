@@ -28,20 +28,22 @@ from ambang.report.mathematics.boxes import (
 )
 from ambang.report.mathematics.typesetting import applied, derivative, partial
 from ambang.report.remarks import formula
+from ambang.report.rewriting import with_function_named
 from ambang.report.sections.positivity import AT_LEAST, AT_MOST, MOST_COMPARTMENTS, assumptions, not_proved, rate_of
 from ambang.report.subject import Subject, starred
 from ambang.report.text import Citation, listed, say, separated, symbols, text
 from ambang.report.wording import R0_BELOW, in_order
-
-U = Letters("u")
 
 
 def global_stability(subject: Subject, proofs: Proofs) -> Iterator[Block]:
     analysis = subject.analysis
     if subject.model.events or analysis.time_course or not analysis.next_generation:
         return
-    blocks = [*assumptions(proofs), Section(text(_("The disease-free point")), tuple(_disease_free(subject, proofs)))]
-    if any(point.kind == "endemic" for point in (*analysis.equilibria, *analysis.absent)):
+    has_endemic = any(point.kind == "endemic" for point in (*analysis.equilibria, *analysis.absent))
+    proved = isinstance(proofs.disease_free, Extinction) or (has_endemic and not isinstance(proofs.endemic, Remark))
+    blocks = [*assumptions(proofs)] if proved else []
+    blocks.append(Section(text(_("The disease-free point")), tuple(_disease_free(subject, proofs))))
+    if has_endemic:
         blocks.append(Section(text(_("The endemic point")), tuple(_endemic(subject, proofs))))
     yield Section(text(_("Global stability")), tuple(blocks), "global-stability")
 
@@ -137,15 +139,18 @@ def _endemic(subject: Subject, proofs: Proofs) -> Iterator[Block]:
 
 def _volterra(subject: Subject, proof: Lyapunov) -> Iterator[Block]:
     name = subject.letter("L", "W", "U")
-    g = row(applied("g", U), EQUALS, U, MINUS, ONE, MINUS, applied("ln", U))
+    u = subject.letter("u", "z", "y", "s")
+    function = next((letter for letter in (proof.g, *"hGH") if not subject.uses(letter)), proof.g)
+    g = row(applied(function, u), EQUALS, u, MINUS, ONE, MINUS, applied("ln", u))
     sentence = _(
         "Let {g}, which is positive except at 1, and let a star mark a value at the endemic point, as in {example}. "
         "With any total in the rates at its limit, the equilibrium equations give for the Volterra function {source}"
     )
     yield Paragraph(say(sentence, g=g, example=starred(proof.compartments[0]), source=Citation("lyapunov")))
-    lines = [Line(name, formula(proof.function))]
+    lines = [Line(name, with_function_named(formula(proof.function), proof.g, function))]
     if len(proof.compartments) <= MOST_COMPARTMENTS:
-        lines.append(Line(rate_of(name), row(formula(proof.derivative), AT_MOST, ZERO)))
+        change = with_function_named(formula(proof.derivative), proof.g, function)
+        lines.append(Line(rate_of(name), row(change, AT_MOST, ZERO)))
     yield Equations(tuple(lines))
     yield Paragraph(text(_("The derivative stays 0 only at the endemic point, so LaSalle's principle applies.")))
 

@@ -18,6 +18,8 @@ from ambang.strategy.comparison.results import Comparison
 
 MOST_TRIED = 8
 """How many scenarios are tried to choose the length of time."""
+WHO_IS_COUNTED = ("vectors-left-out", "populations-added")
+"""Warnings that must be read before the tables."""
 
 
 def scenarios(subject: Subject) -> Iterator[Block]:
@@ -32,6 +34,9 @@ def scenarios(subject: Subject) -> Iterator[Block]:
         notes = (error.diagnostic,)
     notes = tuple(note for note in notes if note not in (*subject.analysis.warnings, *subject.runs.notes))
     subject.runs.notes += notes
+    if content and (first := tuple(note for note in notes if note.code in WHO_IS_COUNTED)):
+        content = (content[0], Warnings(first), *content[1:])
+        notes = tuple(note for note in notes if note not in first)
     if content or notes:
         yield Section(text(_("Scenarios")), (*content, *[Warnings(notes)] * bool(notes)), "scenarios")
 
@@ -40,6 +45,13 @@ def check_same_model(subject: Subject, model: Model) -> None:
     if model != subject.model:
         message = _("A result that was given for the report comes from another model, or from other values.")
         raise InputError(Diagnostic("bad-value", message, _("Compute it from the model that the report is about.")))
+
+
+def usual_length(model: Model) -> float:
+    """The time over which a report compares the scenarios, unless it is given one."""
+    usable = [case for case in cases_of(model) if has_values(case.model)]
+    # Without values any length will do: the comparison refuses the model, and names what is missing.
+    return _length(usable) if usable else 1.0
 
 
 def _by_default(subject: Subject) -> Comparison | None:

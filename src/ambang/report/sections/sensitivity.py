@@ -55,10 +55,11 @@ def _table(subject: Subject, names: list[str]) -> Table:
     parts = [subject.analysis.sensitivity[name] for name in names]
     columns = [(_("Parameter"), "l", [text(Symbol(name)) for name in names])]
     if any(part.printed for part in parts):
-        columns.append((_("Formula"), "l", [text(entry(part)) if part.printed else () for part in parts]))
+        formulas = [text(entry(part) if part.printed else _("no short formula")) for part in parts]
+        columns.append((_("Formula"), "l", formulas))
     if any(part.value is not None for part in parts):
         columns.append(
-            (_("Elasticity"), "r", [() if part.value is None else text(_signed(part.value)) for part in parts])
+            (_("Elasticity"), "r", [text("–" if part.value is None else _signed(part.value)) for part in parts])
         )
     header, align, cells = zip(*columns, strict=True)
     rows = tuple(zip(*cells, strict=True))

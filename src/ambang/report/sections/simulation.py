@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ambang.analysis.outbreak import closed_hosts
 from ambang.model.translation import _
 from ambang.report.document import Block, Figure, Paragraph, Section, Warnings
 from ambang.report.horizon import infections
@@ -65,12 +66,13 @@ def _solution(subject: Subject, run: Simulation) -> Iterator[Block]:
 def _trough(subject: Subject, run: Simulation) -> Iterator[Block]:
     """Infections that look gone in the figure, although the summary says that they are not."""
     analysis = subject.analysis
-    if analysis.threshold == "above" and not analysis.outbreak:
+    as_analysed = all(note.code != "events-left-out" for note in analysis.warnings)
+    if analysis.threshold == "above" and as_analysed and not analysis.outbreak:
         total = infections(run, analysis.infected)
-        if 0 < total[-1] < 1e-4 * total.max():
+        if 0 < total[-1] < 1e-4 * total.max() and not closed_hosts(subject.system):
             sentence = _(
                 "Infections end this run at only {level}. In the equations they are not gone: with {R0} above 1, "
-                "they grow again once the rest of the population is near its disease-free state."
+                "they grow again once enough susceptibles have built up."
             )
             yield Paragraph(say(sentence, level=float(total[-1])))
 

@@ -7,7 +7,7 @@ from ambang.analysis import results
 from ambang.analysis.results import Equilibrium
 from ambang.model.translation import _
 from ambang.report.document import Block, Matrix, Paragraph, Section
-from ambang.report.mathematics.boxes import Box, Letters
+from ambang.report.mathematics.boxes import Box, Fence, Letters, Script, Symbol, row, walk
 from ambang.report.mathematics.numbers import complex_number
 from ambang.report.mathematics.typesetting import applied
 from ambang.report.sections.characteristic import characteristic_polynomial
@@ -35,7 +35,7 @@ def stability(subject: Subject) -> Iterator[Block]:
             "An equilibrium is locally asymptotically stable when every eigenvalue of the Jacobian there has a "
             "negative real part. In the order {order}, the Jacobian of {system} is"
         )
-        blocks[:0] = [Paragraph(say(sentence, order=order, system=system)), _matrix(J, analysis.jacobian)]
+        blocks[:0] = [Paragraph(say(sentence, order=order, system=system)), Matrix(J, J, entries(analysis.jacobian))]
     if blocks:
         yield Section(text(_("Local stability")), tuple(blocks), "stability")
 
@@ -44,15 +44,21 @@ def _printable(rows: results.Matrix) -> bool:
     return 0 < len(rows) <= MOST_ROWS and all(is_known(cell) for cells in rows for cell in cells)
 
 
-def _matrix(name: Box, rows: results.Matrix) -> Matrix:
-    return Matrix(name, J, entries(rows))
+def _jacobian_at(point: Box, rows: results.Matrix) -> Matrix:
+    """Its named entries or blocks carry the point's mark, so that they differ from those of the other Jacobians."""
+    cells = entries(rows)
+    marks = [mark for mark in (point.upper, point.lower) if mark] if isinstance(point, Script) else [point]
+    letter = Script(Letters("J"), upper=Fence(row(*marks)))
+    if not any(isinstance(part, Symbol) for each in cells for cell in each for part in walk(cell)):
+        letter = Script(Script(J, row(*marks)))  # numbers are cut into blocks, which are numbered above
+    return Matrix(applied(J, point), letter, cells)
 
 
 def _at(subject: Subject, point: Equilibrium) -> Iterator[Block]:
     name = subject.name_of(point)
     if subject.full and _printable(point.jacobian):
         yield Paragraph(say(_("At {point} the Jacobian is"), point=name))
-        yield _matrix(applied(J, name), point.jacobian)
+        yield _jacobian_at(name, point.jacobian)
     yield from characteristic_polynomial(subject, point)
     if conclusion := separated(" ", [_eigenvalues(point), _outcome(point, name), _condition(point, name)]):
         yield Paragraph(conclusion)

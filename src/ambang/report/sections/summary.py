@@ -10,6 +10,7 @@ from ambang.report.document import Block, Bullets, Equations, Paragraph, Section
 from ambang.report.mathematics.boxes import EQUALS, Symbol, row
 from ambang.report.mathematics.numbers import number, number_near, percentage
 from ambang.report.sections.control import ending_levels
+from ambang.report.sections.outbreak import herd_immunity
 from ambang.report.subject import BRIEF, R0, Subject
 from ambang.report.text import Code, Text, listed, say, symbols, text
 from ambang.report.wording import R0_BELOW, duration, reproduction_number
@@ -17,7 +18,7 @@ from ambang.report.wording import R0_BELOW, duration, reproduction_number
 
 def summary(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
-    findings = (*_outbreak(analysis), *_long_run(analysis), *_backward(analysis), *ending_levels(analysis))
+    findings = (*_outbreak(subject), *_long_run(analysis), *_backward(analysis), *ending_levels(analysis))
     details = (*findings, *_leverage(analysis), *_start(analysis), *(() if subject.full else _next_step(analysis)))
     blocks: list[Block] = [Paragraph(verdict(analysis), "lead")]
     formula = analysis.r0.printed if analysis.r0.value is None else None
@@ -30,13 +31,13 @@ def summary(subject: Subject) -> Iterator[Block]:
     if details:
         blocks.append(Bullets(details))
     yield Section(text(_("Summary")), tuple(blocks), "summary", numbered=False)
-    yield from warnings(subject)
+    yield from warnings(subject, said=("control-insufficient",))
 
 
-def warnings(subject: Subject) -> Iterator[Block]:
-    analysis = subject.analysis
-    if analysis.warnings:
-        yield Section(text(_("Warnings and notes")), (Warnings(analysis.warnings),), "warnings", numbered=False)
+def warnings(subject: Subject, said: tuple[str, ...] = ()) -> Iterator[Block]:
+    """`said` are the codes of those that the summary has just given in the same words."""
+    if notes := tuple(note for note in subject.analysis.warnings if note.code not in said):
+        yield Section(text(_("Warnings and notes")), (Warnings(notes),), "warnings", numbered=False)
 
 
 def verdict(analysis: Analysis) -> Text:
@@ -149,7 +150,8 @@ def _backward(analysis: Analysis) -> Iterator[Text]:
         yield say(sentence, below=R0_BELOW)
 
 
-def _outbreak(analysis: Analysis) -> Iterator[Text]:
+def _outbreak(subject: Subject) -> Iterator[Text]:
+    analysis = subject.analysis
     if not (outbreak := analysis.outbreak):
         return
     size, population = outbreak.final_size, outbreak.population
@@ -159,7 +161,7 @@ def _outbreak(analysis: Analysis) -> Iterator[Text]:
         sentence = _("At the peak, after {time}, {peak} are infected at once.")
         yield say(sentence, peak=outbreak.peak, time=duration(analysis.model, outbreak.peak_time))
     if (share := outbreak.herd_immunity.value) and share > 0:
-        yield say(_("The herd-immunity threshold is {share} of the population."), share=percentage(share))
+        yield herd_immunity(subject, share)
 
 
 def _leverage(analysis: Analysis) -> Iterator[Text]:

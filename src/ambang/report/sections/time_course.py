@@ -8,9 +8,9 @@ from ambang.report.charts import Chart, Curve, Level, Panel
 from ambang.report.document import Block, Equations, Figure, Paragraph, Section, Table
 from ambang.report.mathematics.boxes import MINUS, Letters, Script, Sign, Symbol, row
 from ambang.report.mathematics.numbers import number_near
-from ambang.report.mathematics.typesetting import applied
 from ambang.report.sections.control import interval_sentence
-from ambang.report.sections.reproduction import F, V, effective_at_start
+from ambang.report.sections.linearised import F_OF_T, V_OF_T, linearised
+from ambang.report.sections.reproduction import effective_at_start
 from ambang.report.series import series_chart
 from ambang.report.subject import R0, Subject, is_known
 from ambang.report.text import Citation, Reference, say, separated, text
@@ -26,7 +26,7 @@ def time_course(subject: Subject) -> Iterator[Block]:
 
 
 def _periodic(subject: Subject, course: TimeCourse, period: float) -> Iterator[Block]:
-    model, r0, t = subject.model, subject.analysis.r0, Letters("t")
+    model, r0 = subject.model, subject.analysis.r0
     yield Paragraph(say(_("The model repeats every {period}."), period=duration(model, period)))
     cycle = {name: values for name, values in course.disease_free.items() if any(values)}
     if cycle:
@@ -38,7 +38,9 @@ def _periodic(subject: Subject, course: TimeCourse, period: float) -> Iterator[B
             yield Figure(caption, series_chart(model, course.t, cycle))
     if is_known(r0):
         factor = subject.letter("lambda", "zeta", "kappa")
-        system = row(applied(F, t), Sign("/"), factor, MINUS, applied(V, t))
+        if subject.full:
+            yield from linearised(subject, factor)
+        system = row(F_OF_T, Sign("/"), factor, MINUS, V_OF_T)
         sentence = _(
             "Along the disease-free solution, {R0} is the {factor} at which the monodromy matrix of {system} over "
             "one period has spectral radius 1 {work}:"

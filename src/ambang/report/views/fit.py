@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ambang.analysis.naming import Names
 from ambang.data.account import shown
 from ambang.fitting.results import Estimate, Fit, FittedSeries
 from ambang.fitting.timing import spelt
@@ -101,14 +102,18 @@ def _loss(result: Fit) -> Iterator[Text]:
         yield text(_("This loss was chosen because the data are counts."))
     elif loss.by_default:
         yield text(_("This loss was chosen because not all the data are counts."))
+    names = Names(result.model)
+    k, m = (Symbol(names.first_free(*wishes)) for wishes in (("k", "r", "phi"), ("m", "y", "M")))
     for column, each in result.series.items():
         if each.by_increase:
             yield say(_("'{column}' is a running total, so its increases were fitted."), column=shown(column))
         if each.dispersion is not None:
-            sentence = _("The dispersion of '{column}' is k = {size}, in the variance m + m²/k about a mean m.")
+            sentence = _(
+                "The dispersion of '{column}' is {k} = {size}, in the variance {m} + {m}²/{k} about a mean {m}."
+            )
             if each.dispersion > 100 * each.fitted[: result.fitted_rows].max():
                 sentence = _("'{column}' varies no more than Poisson counts do.")
-            yield say(sentence, column=shown(column), size=number(each.dispersion, 3))
+            yield say(sentence, column=shown(column), size=number(each.dispersion, 3), k=k, m=m)
 
 
 def _search(result: Fit) -> Iterator[Text]:

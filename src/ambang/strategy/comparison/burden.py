@@ -14,6 +14,7 @@ from ambang.formats.loading import resolve_name
 from ambang.model.diagnostics import Diagnostic, InputError, suggest
 from ambang.model.model import Model
 from ambang.model.translation import _
+from ambang.strategy.comparison.vectors import is_infected_by_others, vectors_among
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Burden:
     """`counted` add up to the prevalence, and `incidence` is the rate of new infections in their populations.
 
     `infected` are all that carry the infection, vectors and reservoirs too. `susceptible` are those that can catch it.
+    `left_out` are the infected that were taken for vectors, and so are not counted.
     """
 
     counted: tuple[str, ...]
@@ -28,6 +30,7 @@ class Burden:
     infected: tuple[str, ...]
     susceptible: frozenset[str]
     has_vectors: bool
+    left_out: tuple[str, ...] = ()
 
     @property
     def prevalence(self) -> sympy.Expr:
@@ -55,17 +58,15 @@ def burden_of(model: Model, chosen: tuple[str, ...]) -> Burden:
     infection = find_infection(model, processes, {})
     struck = [name for name, new in infection.new.items() if new != 0]
     groups = {frozenset(processes.population(name)) for name in struck}
-    kept = {group for group in groups if not group.isdisjoint(chosen)} or groups
+    vectors = set() if chosen else vectors_among(groups, processes, infection)
+    kept = {group for group in groups if not group.isdisjoint(chosen)} or groups - vectors
     hosts = {name for group in kept for name in group}
-    # A population that only another one infects is a vector, or a vector's host.
-    has_vectors = any(
-        not any(contact.target in group and contact.drivers & group for contact in infection.contacts)
-        for group in groups
-    )
+    has_vectors = any(is_infected_by_others(group, infection) for group in groups)
     return Burden(
         chosen or tuple(name for name in infection.infected if name in hosts) or infection.infected,
         incidence(replace(system, processes=processes, infection=infection), hosts),
         infection.infected,
         frozenset(contact.source for contact in infection.contacts if contact.source),
         has_vectors and len(groups) > 1,
+        tuple(name for name in infection.infected if any(name in group for group in vectors)),
     )

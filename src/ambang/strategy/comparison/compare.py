@@ -41,7 +41,8 @@ def compare(
     are rates
     such as `"u*S"` or pulses such as `"S -> R"`; by default they are inferred from the controls, with a warning.
     `cost` is the price of a dose, or a cost per unit of time that may use the rates `doses` and `infections`.
-    `below` is a level of prevalence, and `infected` are the compartments that the prevalence adds up.
+    `below` is a level of prevalence, and `infected` are the compartments that the prevalence adds up; by default
+    those of the hosts.
     `progress` is called with the work done and the work in all; an exception from it stops the work.
     """
     until, below = positive("until", until), None if below is None else positive("below", below)
@@ -113,7 +114,7 @@ class Comparer:
         burden = self._burden
         try:
             if model.rates != self._model.rates:
-                burden = replace(burden, incidence=burden_of(model, self._chosen).incidence)
+                burden = replace(burden, incidence=burden_of(model, burden.counted).incidence)
             self._doses.append(doses := doses_of(model, self._named, self._levers, burden))
             course = run_course(model, until, burden, doses, self._cost)
         except AmbangError as error:

@@ -39,6 +39,10 @@ def about_the_counting(
     if not burden.counted:
         message = _("No compartment was found to be infected, so there are no peaks or infections to compare.")
         yield Diagnostic("no-infection", message, _("Name them with --infected, or a line 'infected: …'."))
+    elif burden.left_out:
+        message = _("Infections are counted in {names}. Those in {vectors} are taken to be in vectors, and left out.")
+        message = message.format(names=", ".join(burden.counted), vectors=", ".join(burden.left_out))
+        yield Diagnostic("vectors-left-out", message, _("To count others, name them with --infected."))
     elif burden.has_vectors and not chosen:
         message = _("Infections in different populations, such as hosts and vectors, are added together: {names}.")
         hint = _("Choose one population's with --infected.")
