@@ -12,6 +12,7 @@ from ambang.report.matrices import entry_name
 from ambang.report.sections.diagrams import ranges
 from ambang.report.subject import Subject
 from ambang.report.text import plain
+from ambang.report.views.fit import account
 
 CLOSED = "S' = -b*S*I/N\nI' = b*S*I/N - g*I\nR' = g*I\nb = 4; g = 1; N = 1000; I(0) = 1\n"
 SIR = "S' = mu - beta*S*I - mu*S\nI' = beta*S*I - (gamma + mu)*I\nR' = gamma*I - mu*R\n"
@@ -149,3 +150,13 @@ def test_a_continuum_is_not_counted_and_proves_nothing():
     assert "form a continuum. Only 1 equilibrium is given" in said
     assert "may be others" not in said
     assert "The proofs hold" not in said
+
+
+def test_the_dispersion_avoids_the_models_letters(tmp_path):
+    counts = [3, 30, 9, 110, 60, 420, 150, 700, 190, 390, 60, 150, 20, 45]
+    table = tmp_path / "cases.csv"
+    table.write_text("t,ill\n" + "".join(f"{t},{count}\n" for t, count in enumerate(counts, 1)), "utf-8")
+    model = ambang.parse(CLOSED.replace("g", "k").replace("b = 4; k = 1", "b = 1.4; k = 0.4") + "S(0) = 999")
+    fitted = ambang.fit(model, table, observe="ill = I", free={"b": (1, 2)})
+    said = " ".join(plain(text) for block in account(fitted, full=False) for text in tree.texts(block))
+    assert re.search(r"is r = [\d.]+, in the variance m \+ m²/r about", said)

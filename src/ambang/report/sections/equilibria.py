@@ -70,7 +70,8 @@ def _count(subject: Subject) -> Text:
         count,
     )
     table = text(" (", Reference("equilibria-0"), ")") if subject.full else ()
-    if any(note.code == "continuum" for note in analysis.warnings) and subject.system.continuum:
+    # Only with a zero eigenvalue is it worth reading the structure again.
+    if any(0 in point.eigenvalues for point in analysis.equilibria) and subject.system.continuum:
         sentence = ngettext(
             "The disease-free equilibria form a continuum. Only {count} equilibrium is given here{table}.",
             "The disease-free equilibria form a continuum. Only {count} equilibria are given here{table}.",
