@@ -10,6 +10,7 @@ from matplotlib.path import Path
 import ambang
 from ambang.report.drawing import draw
 from ambang.report.flows.diagram import flow_diagram, flow_svg
+from ambang.report.flows.geometry import Rectangle
 from ambang.report.flows.transfers import transfers
 
 EIGHT = """
@@ -94,6 +95,50 @@ def test_boxes_follow_the_progression_whatever_the_order_of_the_equations():
     boxes = sorted(flow_diagram(ambang.parse(text)).sketch.boxes, key=lambda box: box.centre.real)
     assert [box.name.name for box in boxes] == list("SEIR")
     assert len({box.centre.imag for box in boxes}) == 1
+
+
+SCHEME = "S>V V>S S>E V>E E>I I>H I>R H>R"
+
+
+def grouped(spelling, groups, moves):
+    def name(stage, group):
+        return spelling.format(stage=stage, group=group)
+
+    lines = [f"{name(stage, a)} -> {name(stage, b)}: m*{name(stage, a)}" for a, b in moves for stage in "RHIESV"]
+    for group, (source, _, target) in product(groups, SCHEME.split()):
+        force = f"*{name('I', group)}" * (target == "E")
+        lines.append(f"{name(source, group)} -> {name(target, group)}: k*{name(source, group)}{force}")
+    return ambang.parse("\n".join(lines + [f"{name(s, g)} -> : mu*{name(s, g)}" for s in "SVEIHR" for g in groups]))
+
+
+@pytest.mark.parametrize(
+    ("spelling", "groups", "moves"),
+    [
+        ("{stage}{group}", "12", ["12"]),
+        ("{stage}{group}", "cao", ["ao", "ca"]),
+        ("{stage}_{group}", ["town", "farm"], [("town", "farm"), ("farm", "town")]),
+        ("{group}_{stage}", ["kid", "old"], [("kid", "old")]),
+    ],
+)
+def test_groups_that_exchange_members_are_rows_in_the_order_of_progression(spelling, groups, moves):
+    sketch = flow_diagram(grouped(spelling, groups, moves)).sketch
+    boxes = sorted(sketch.boxes, key=lambda box: (box.centre.imag, box.centre.real))
+    assert [box.name.name for box in boxes] == [spelling.format(stage=s, group=g) for g in groups for s in "SVEIHR"]
+    assert len({box.centre.real for box in boxes}) == 6
+    low, high = sketch.bounds()
+    assert (high - low).real < 62
+    assert (high - low).imag < 16 * len(groups)
+    assert not any(
+        Rectangle(one.centre, one.width, one.height).is_cut_by(arrow.path)
+        for one, arrow in product(sketch.captions, sketch.arrows)
+    )
+
+
+def test_numbered_stages_are_not_taken_for_groups():
+    chain = ["S", "E1", "E2", "I1", "I2", "R"]
+    lines = [f"{a} -> {b}: k*{a}" + "*I1" * (a == "S") for a, b in zip(chain, [*chain[1:], "S"], strict=True)]
+    boxes = sorted(flow_diagram(ambang.parse("\n".join(lines))).sketch.boxes, key=lambda box: box.centre.real)
+    assert [box.name.name for box in boxes] == chain
 
 
 def test_pulses_and_influences_have_arrows_of_their_own():

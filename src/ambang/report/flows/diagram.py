@@ -11,7 +11,8 @@ from ambang.model.terms import TermSplitter
 from ambang.model.translation import _
 from ambang.report.charts import Arrow, Caption, Chart, Compartment, Panel, Sketch
 from ambang.report.flows.geometry import Rectangle
-from ambang.report.flows.placement import Link, place, populations
+from ambang.report.flows.links import Link, populations
+from ambang.report.flows.placement import place
 from ambang.report.flows.routing import Canvas, Size
 from ambang.report.flows.transfers import transfers
 from ambang.report.mathematics import breaking
@@ -25,6 +26,8 @@ LONGEST_RATES = (10.0, 6.0, 2.5)
 """In ems. A longer rate is given a name, and the next limit is tried if the diagram is crowded or wide."""
 _WIDEST = 55.0
 """In ems: a wider diagram is printed in less than 8.5 points."""
+_SPREADS = ((1.0, 1.0), (1.0, 1.3), (1.25, 1.3), (1.0, 1.8), (1.3, 1.8), (2.2, 1.5), (1.7, 2.2), (2.4, 3.0))
+"""How many times the least gap between columns, and between rows."""
 
 
 @dataclass(frozen=True)
@@ -129,13 +132,20 @@ def _size(label: Box) -> Size:
 def _roomiest(model: Model, cells: Mapping[str, complex], edges: list[_Edge]) -> tuple[int, Sketch]:
     """Spreads the boxes until no label touches anything. Also gives how many still do."""
     attempts = []
-    for spread in ((1.0, 1.0), (1.0, 1.3), (1.25, 1.3), (1.3, 1.8), (1.7, 2.2), (2.4, 3.0)):
-        canvas = Canvas(_boxes(cells, edges, *spread))
+    layouts = [_boxes(cells, edges, *spread) for spread in _SPREADS]
+    for boxes in sorted(layouts, key=_page_needed):
+        canvas = Canvas(boxes)
         sketch = _sketch(model, canvas, edges)
         if not canvas.clashes:
             return 0, sketch
         attempts.append((canvas.clashes, sketch))
     return min(attempts, key=lambda attempt: attempt[0])
+
+
+def _page_needed(boxes: Mapping[str, Rectangle]) -> float:
+    """About how wide a page must be to hold these boxes and what surrounds them, if wider than usual."""
+    across, down = zip(*((box.centre.real, box.centre.imag) for box in boxes.values()), strict=True)
+    return max(_WIDEST, max(across) - min(across) + 10, max(down) - min(down) + 10)
 
 
 def _boxes(cells: Mapping[str, complex], edges: list[_Edge], wider: float, taller: float) -> dict[str, Rectangle]:

@@ -2,35 +2,19 @@
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
 from ambang.report.flows.geometry import cross, side
+from ambang.report.flows.links import Link, populations, progression
+from ambang.report.flows.strata import in_rows
 
 COLUMNS = 6
 _STEPS = (-1, 1, 1j, -1j)
 _WORK = 40_000
 """Arrows weighed, at most, in improving one population's places."""
 
-
-@dataclass(frozen=True)
-class Link:
-    source: str
-    target: str
-    infects: bool = False
-
-
 Cells = dict[str, complex]
-
-
-def populations(names: tuple[str, ...], links: tuple[Link, ...]) -> list[tuple[str, ...]]:
-    """The groups of compartments that exchange members."""
-    groups = {name: {name} for name in names}
-    for link in links:
-        joined = groups[link.source] | groups[link.target]
-        groups.update(dict.fromkeys(joined, joined))
-    return list(dict.fromkeys(tuple(name for name in names if name in group) for group in groups.values()))
 
 
 @lru_cache(maxsize=32)
@@ -39,7 +23,8 @@ def place(names: tuple[str, ...], links: tuple[Link, ...]) -> Cells:
     cells: Cells = {}
     groups = populations(names, links)
     for group in (group for group in groups if len(group) > 1):
-        found = _Search(group, tuple(link for link in links if link.source in group)).best()
+        own = tuple(link for link in links if link.source in group)
+        found = in_rows(group, own) or _Search(group, own).best()
         corner = complex(min(cell.real for cell in found.values()), min(cell.imag for cell in found.values()))
         below = _next_row(cells)
         cells |= {name: cell - corner + below for name, cell in found.items()}
@@ -50,24 +35,6 @@ def place(names: tuple[str, ...], links: tuple[Link, ...]) -> Cells:
 
 def _next_row(cells: Cells) -> complex:
     return 1j * (1 + max((cell.imag for cell in cells.values()), default=-1))
-
-
-def _progression(names: tuple[str, ...], links: tuple[Link, ...]) -> list[str]:
-    """The names so that every link runs forwards, but for those that close a cycle. It starts where infection does."""
-    finished: list[str] = []
-    seen: set[str] = set()
-
-    def visit(name: str) -> None:
-        if name not in seen:
-            seen.add(name)
-            for link in sorted(links, key=lambda link: (not link.infects, -names.index(link.target))):
-                if link.source == name:
-                    visit(link.target)
-            finished.append(name)
-
-    for name in sorted(names, key=lambda name: not any(link.infects and link.source == name for link in links)):
-        visit(name)
-    return finished[::-1]
 
 
 def _bypasses_infection(link: Link, forward: list[Link]) -> bool:
@@ -82,7 +49,7 @@ class _Search:
     """Moves one compartment at a time while that helps, and starts again from a few disturbed copies."""
 
     def __init__(self, names: tuple[str, ...], links: tuple[Link, ...]) -> None:
-        self._order = _progression(names, links)
+        self._order = progression(names, links)
         forward = [link for link in links if self._order.index(link.source) < self._order.index(link.target)]
         self._links = [link for link in forward if not _bypasses_infection(link, forward)]
         pairs = {(link.source, link.target) for link in links}

@@ -102,6 +102,10 @@ class Canvas:
         if a.real == b.real:
             for lane in (a.real + away for away in (-3.5, 3.5, -5.5, 5.5)):
                 yield (a, complex(lane, a.imag), complex(lane, b.imag), b), 2.5
+            # From the corners, where the sides of the boxes are taken by the arrows of their rows.
+            slant = 2.6 if b.imag > a.imag else -2.6
+            for lane in (a.real + away for away in (-4.6, 4.6, -5.8, 5.8) if abs(b - a) > 10):
+                yield (a, complex(lane, a.imag + slant), complex(lane, b.imag - slant), b), 2.3
 
     def _path_cost(self, path: Path, own: tuple[Rectangle, ...]) -> float:
         boxes = (box.grown(-0.05 if box in own else 0.4) for box in self.boxes.values())
