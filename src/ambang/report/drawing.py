@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +22,7 @@ from ambang.report.date_axis import show_dates
 from ambang.report.mathematics.boxes import Box
 from ambang.report.mathematics.latex import to_latex
 from ambang.report.mathematics.numbers import localised
+from ambang.report.paper.lettering import Legend, added_height, axis_names, legends, uncrowded
 from ambang.report.placing import place_panels
 from ambang.report.point_names import write_names
 from ambang.report.sketching import draw_sketch
@@ -62,20 +62,19 @@ _STYLE = {
     "svg.hashsalt": "ambang",
     "pdf.fonttype": 42,
 }
-_LEGEND_ROOM = 108
-"""Characters in a row of a legend."""
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def draw(chart: Chart, *, final: bool = False) -> Figure:
     """A `final` figure is only to be saved, and is laid out more quickly for that."""
-    rows = math.ceil(len(chart.panels) / chart.columns)
     with _styled():
         for sketch in (layer for panel in chart.panels for layer in panel.layers if isinstance(layer, Sketch)):
             figure = _Figure(figsize=(WIDTH, chart.height))
             draw_sketch(figure, sketch, _colour)
             return figure
-        size = WIDTH, chart.height * rows + 0.45 * chart.shared_legend
+        chart = uncrowded(chart, 72 * WIDTH)
+        rows, plans = math.ceil(len(chart.panels) / chart.columns), legends(chart, 72 * WIDTH)
+        size = WIDTH, chart.height * rows + 0.45 * chart.shared_legend + added_height(chart, plans) / 72
         figure = _Figure(figsize=size, layout=None if final else "constrained")
         figure.unplaced = final
         grid = figure.subplots(rows, chart.columns, squeeze=False, height_ratios=chart.shares).flat
@@ -84,11 +83,13 @@ def draw(chart: Chart, *, final: bool = False) -> Figure:
                 axes.remove()
                 continue
             _panel(axes, panel)
+            across, up = map(_lines, axis_names(chart, at, 72 * WIDTH))
+            axes.set(xlabel=across, ylabel=up)
             _name_points(axes, panel, chart)
             below = chart.panels[at + chart.columns : at + chart.columns + 1]
             if below and below[0].x_label == panel.x_label:
                 axes.set_xlabel("")
-            _legend(figure, axes, chart, first=at == 0)
+            _legend(figure, axes, chart, at, plans[at])
         if chart.title:
             figure.suptitle(
                 _label((reworded(chart.title),)), wrap=False, fontsize=min(12, 1000 / max(len(chart.title), 1))
@@ -140,8 +141,11 @@ def _label(text: Text) -> str:
     return " " + label if label.startswith("_") else label
 
 
+def _lines(lines: list[Text]) -> str:
+    return "\n".join(map(_label, lines))
+
+
 def _panel(axes: Axes, panel: Panel) -> None:
-    axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
     for axis, is_log, set_scale in (
         (axes.xaxis, panel.log_x, axes.set_xscale),
         (axes.yaxis, panel.log_y, axes.set_yscale),
@@ -227,20 +231,18 @@ def _arrows(axes: Axes, curve: Curve) -> None:
             axes.annotate("", tuple(points[at + 1]), tuple(points[at]), arrowprops=head, size=13)
 
 
-def _legend(figure: Figure, axes: Axes, chart: Chart, first: bool) -> None:
+def _legend(figure: Figure, axes: Axes, chart: Chart, at: int, plan: Legend) -> None:
     handles, labels = axes.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     if not entries:
         return
-    lengths = [len(re.sub(r"\$.*?\$", "xx", label)) + 10 for label in entries]
-    room = _LEGEND_ROOM if chart.shared_legend else _LEGEND_ROOM // chart.columns - 6 * (chart.columns > 1)
-    rows = 1 if sum(lengths) <= room else math.ceil(len(lengths) / max(1, room // max(lengths)))
-    columns = math.ceil(len(lengths) / rows)
+    wrapped = {_label(label): _lines(lines) for label, lines in plan.entries.items()}
+    shown = entries.values(), [wrapped.get(label, label) for label in entries]
     if not chart.shared_legend:
-        axes.legend(entries.values(), entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
-    elif first:
+        axes.legend(*shown, loc="lower left", bbox_to_anchor=(0, 1), ncols=plan.columns, borderaxespad=0)
+    elif not at:
         place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
-        figure.legend(entries.values(), entries, loc=place, ncols=columns)
+        figure.legend(*shown, loc=place, ncols=plan.columns)
 
 
 class _Ticks(Formatter):

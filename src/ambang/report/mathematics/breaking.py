@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ambang.report.mathematics.boxes import (
     GAP,
+    NEGATIVE,
     ONE,
     Box,
     Fence,
@@ -35,7 +36,16 @@ TALLEST = 4
 
 _SIGNS = {"relation": 1.3, "binary": 1.2, "times": 0.1, "comma": 0.45, "tight": 0.72}
 _COSTS = {"relation": 0.0, "binary": 1.0, "comma": 1.0, "times": 7.0}
+_SLACK = INDENT + 2
+"""What a line takes beside its widest piece: an indent and a sign."""
 _SLASH = Sign("/", "binary")
+_CROSS = Sign("×", "times")
+_IN_WORDS = {
+    letter: size
+    for letters, size in (("fijl", 0.31), ("rst", 0.41), ("acegoz_", 0.5), ("bdhknpquvxy", 0.56), ("mw", 0.84))
+    for letter in letters
+}
+"""Upright letters are narrower than those that lean."""
 
 
 def width(box: Box) -> float:
@@ -43,6 +53,8 @@ def width(box: Box) -> float:
     match box:
         case Symbol(name):
             return width(spell(name))
+        case Letters(text, "upright") if len(text) > 3:
+            return sum(_IN_WORDS.get(letter) or _letter_width(letter) for letter in text) + 0.25
         case Letters(text, style):
             return sum(map(_letter_width, text)) + (0.25 if style != "italic" else 0.04)
         case Words(text):
@@ -89,10 +101,18 @@ def lines(box: Box, room: float = MEASURE) -> list[Box]:
     """`box` as lines that fit in `room`, each broken at its outermost sign. Later lines leave room for an indent."""
     if width(box) <= room:
         return [box]
-    pieces = list(_pieces(box, room - INDENT - 2, 0))
+    *sign, last = parts(box)
+    # A fraction that stands alone, as in a table, needs no room for an indent.
+    alone = room > 16 and sign in ([], [NEGATIVE])
+    if alone and isinstance(last, Fraction) and (stacked := _stacked(last, room - sum(map(width, sign)))):
+        return [row(*sign, stacked)]
+    return _filled(list(_pieces(box, room - _SLACK, 0)), room - 1, room - 1 - INDENT)
+
+
+def _filled(pieces: list["_Piece"], first_room: float, room: float, thrift: float = 14.0) -> list[Box]:
     found: list[Box] = []
     while pieces:
-        count = _line_length(pieces, room - INDENT * bool(found) - 1)
+        count = _line_length(pieces, room if found else first_room, thrift)
         first, *rest = (piece.box for piece in pieces[:count])
         found.append(row(Sign("×", "binary") if found and has_sign(first, "times") else first, *rest))
         pieces = pieces[count:]
@@ -111,15 +131,23 @@ class AlignedLine:
 
 def aligned(equations: Sequence[tuple[Box, Sign, Box]], room: float = MEASURE) -> Iterator[AlignedLine]:
     """Equations in two columns that meet at the relations. A very long left side goes in the right column."""
-    margin = max((width(left) for left, *_rest in equations if width(left) <= room / 3), default=0.0)
+    sides, longest = [right for *_rest, right in equations], room / 3
+    margin = max((width(left) for left, *_rest in equations if width(left) <= longest), default=0.0)
+    # A long name on a line of its own may spare the fractions from being broken.
+    if margin > 5 and _any_too_wide(sides, room - margin - _SLACK) and not _any_too_wide(sides, room - _SLACK):
+        margin = longest = 0.0
     for left, relation, right in equations:
-        fits = width(left) <= room / 3
+        fits = width(left) <= longest
         whole = row(relation, right) if fits else row(left, relation, right)
         for at, line in enumerate(lines(whole, room - margin)):
             continued = at > 0 and parts(line)[0] != relation
             yield AlignedLine(
                 left if fits and not at else None, line, continued, margin + width(line) + INDENT * continued
             )
+
+
+def _any_too_wide(sides: list[Box], room: float) -> bool:
+    return any(isinstance(part, Fraction) and width(part) > room for side in sides for part in parts(side))
 
 
 @dataclass(frozen=True)
@@ -159,7 +187,7 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
             return [_Piece(stacked)]
         case Fraction(above, below) if width(below) <= room - 1:
             rest = Fence(above, "[", "]") if has_sign(above, "binary", "tight") else above
-            return list(_pieces(row(Fraction(ONE, below), Sign("", "times"), rest), room, depth))
+            return list(_pieces(row(Fraction(ONE, below), _CROSS, rest), room, depth))
         case Fraction(above, below):
             return list(_pieces(row(Fence(above, "[", "]"), _SLASH, Fence(below, "[", "]")), room, depth))
         case Script(base, None, upper) if upper and width(upper) > room / 2:
@@ -173,18 +201,30 @@ def _opened(box: Box, room: float, depth: int) -> list[_Piece]:
 
 def _stacked(fraction: Fraction, room: float) -> Fraction | None:
     """The fraction with several lines above or below its bar."""
-    sides = [lines(side, room - 1.5) for side in (fraction.above, fraction.below)]
+    sides = [_fewest_lines(fraction.above, room - 1.3), [fraction.below]]
+    if width(fraction.below) > room - 0.3:
+        sides[1] = _fewest_lines(fraction.below, room - 2.8)
     if max(map(len, sides)) > TALLEST:
         return None
-    return Fraction(*(Grid(tuple((line,) for line in side)) if len(side) > 1 else side[0] for side in sides))
+    above, below = (Grid(tuple((line,) for line in side)) if len(side) > 1 else side[0] for side in sides)
+    # Without brackets, the later lines of a denominator would seem to follow the fraction.
+    return Fraction(above, Fence(below, "[", "]") if len(sides[1]) > 1 else below)
 
 
-def _line_length(pieces: list[_Piece], room: float) -> int:
-    """How many pieces go on the next line: the break that best weighs a full line against an outer sign."""
+def _fewest_lines(box: Box, room: float) -> list[Box]:
+    """Lines that are centred, and so need no indent. An inner sign will do for a break if that saves one."""
+    if width(box) <= room:
+        return [box]
+    pieces = list(_pieces(box, room - 1.3, 0))
+    return min((_filled(pieces, room, room - 1.1, thrift) for thrift in (14.0, 100.0)), key=len)
+
+
+def _line_length(pieces: list[_Piece], room: float, thrift: float) -> int:
+    """How many pieces go on the next line: `thrift` weighs a full line against a break at an outer sign."""
     best, lowest, used = None, float("inf"), 0.0
     for at, piece in enumerate(pieces):
         if used > 3 and piece.cost is not None:
-            cost = piece.cost + 14 * (1 - min(used / room, 1)) ** 2
+            cost = piece.cost + thrift * (1 - min(used / room, 1)) ** 2
             if cost <= lowest:
                 best, lowest = at, cost
         used += width(piece.box)

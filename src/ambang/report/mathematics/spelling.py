@@ -33,12 +33,14 @@ _GREEK_NAME = re.compile(
     )
 )
 _LATIN_NAME = re.compile(r"[^\W\d_](?=[^\W\d_]?\d*$)|[^_]*?[^\W\d_](?=\d*$)(?!.*_)|[^_]+")
+# Words with underscores between them are one name. Only digits, or a letter or two at its end, are an index.
+_PHRASE = re.compile(r"[^\W\d_]{3}[^_]*_(?:.*_)?[^\W\d_]{3,}(?=\d*(?:_[^\W\d_]{0,2}\d*)*$)")
 
 
 @lru_cache(maxsize=4096)
 def split(name: str) -> tuple[str, str]:
     """A name's letter or word, and its subscript."""
-    found = _GREEK_NAME.match(name) or _LATIN_NAME.match(name)
+    found = _GREEK_NAME.match(name) or _PHRASE.match(name) or _LATIN_NAME.match(name)
     if not found or name.endswith("_") or "__" in name:
         return name, ""
     return GREEK.get(found[0], found[0]), name[found.end() :].removeprefix("_")

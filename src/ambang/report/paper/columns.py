@@ -13,15 +13,23 @@ GUTTER = 1.2
 """Between two columns."""
 _LONGEST_WORD = 12.0
 _LONGEST_FORMULA = 20.0
+_SHORT_FORMULA, _SHORT_HEADING = 14.0, 7.0
 
 
 def column_groups(table: Table, room: float) -> Iterator[dict[int, float]]:
     """The width of each column. Those that do not fit even when wrapped follow below, with the first one repeated."""
     columns = list(zip(table.header, *table.rows, strict=True))
     least = [max(1.0, *map(_unbroken, cells)) for cells in columns]
-    most = [max(least[at], *(sum(map(_width, cell)) for cell in cells)) for at, cells in enumerate(columns)]
+    if sum(least) + GUTTER * len(least) > room:
+        # Formulas are broken into shorter lines, if that keeps the table whole.
+        tight = [
+            max(1.0, _squeezed(heading, _SHORT_HEADING), *(_squeezed(cell, _SHORT_FORMULA) for cell in cells))
+            for heading, *cells in columns
+        ]
+        least = tight if sum(tight) + GUTTER * len(tight) <= room else least
+    most = [max(least[at], *(sum(map(inline_width, cell)) for cell in cells)) for at, cells in enumerate(columns)]
     # A heading wraps sooner than the cells under it.
-    body = [max([least[at], *(sum(map(_width, cell)) for cell in cells[1:])]) for at, cells in enumerate(columns)]
+    body = [max([least[at], *(sum(map(inline_width, cell)) for cell in cells[1:])]) for at, cells in enumerate(columns)]
     groups = [[0]]
     for at in range(1, len(columns)):
         if len(groups[-1]) > 1 and sum(least[each] + GUTTER for each in (*groups[-1], at)) > room:
@@ -42,7 +50,7 @@ def depth(table: Table, widths: Mapping[int, float]) -> int:
 
     def lines(cell: Text, width: float) -> int:
         tallest = max((breaking.height(part) for part in cell if isinstance(part, Box)), default=1)
-        return tallest * math.ceil(sum(map(_width, cell)) / width - 0.01)
+        return tallest * math.ceil(sum(map(inline_width, cell)) / width - 0.01)
 
     return sum(max(lines(cells[at], width) for at, width in widths.items()) for cells in table.rows)
 
@@ -53,12 +61,17 @@ def is_set_off(align: str, column: int) -> bool:
 
 
 def _unbroken(cell: Text) -> float:
-    words = (min(_width(word), _LONGEST_WORD) for part in cell if isinstance(part, str) for word in part.split())
-    others = (min(_width(part) + 0.6, _LONGEST_FORMULA) for part in cell if not isinstance(part, str))
+    words = (min(inline_width(word), _LONGEST_WORD) for part in cell if isinstance(part, str) for word in part.split())
+    others = (min(inline_width(part) + 0.6, _LONGEST_FORMULA) for part in cell if not isinstance(part, str))
     return max([0.0, *words, *others])
 
 
-def _width(part: Inline) -> float:
+def _squeezed(cell: Text, room: float) -> float:
+    broken = (breaking.lines(part, room) if isinstance(part, Box) else (part,) for part in cell)
+    return _unbroken(tuple(line for lines in broken for line in lines))
+
+
+def inline_width(part: Inline) -> float:
     if isinstance(part, str):
         return 0.3 + sum(map(_letter, part))
     if isinstance(part, Code):

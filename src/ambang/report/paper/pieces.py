@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal
 
 from ambang.model.translation import _
 from ambang.report import document as tree
 from ambang.report.charts import Chart
 from ambang.report.mathematics import breaking
-from ambang.report.mathematics.boxes import GAP, Box, joined, row
+from ambang.report.mathematics.boxes import EQUALS, GAP, Box, Letters, Numeral, Sign, Symbol, joined, row, walk
 from ambang.report.mathematics.breaking import AlignedLine
+from ambang.report.mathematics.spelling import split
 from ambang.report.matrices import fitted, too_wide
 from ambang.report.numbering import Numbering
 from ambang.report.paper.columns import column_groups, depth
@@ -18,6 +20,7 @@ from ambang.report.text import Citation, Code, Reference, Text, plain
 
 _UNBROKEN = 16
 """An equation or table of up to this many lines of text stays on one page."""
+_FEW = 12
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,8 @@ class Page:
     formula: float
     table: float
     smallest: float = 1.0
+    narrow_words: float = 0.0
+    """How much more of a formula fits if it is all words, where those are set in a narrow font."""
 
 
 def pieces(document: tree.Document, page: Page) -> list[Piece]:
@@ -146,7 +151,7 @@ class _Fitter:
                 case tree.Warnings(items) if items:
                     yield Items(tuple((tree.worded(item) + " ", Code(item.code)) for item in items))
                 case tree.Equations(lines) if lines:
-                    yield self._packed(lines) if block.packed else self._aligned(lines, self._target(block))
+                    yield from self._packed(lines) if block.packed else [self._aligned(lines, self._target(block))]
                 case tree.Matrix():
                     yield from self._matrix(block)
                 case tree.Table():
@@ -176,18 +181,32 @@ class _Fitter:
                     return self._target(self._numbering.target(label))
                 case Citation(key):
                     return WORKS[key].cited()
-            return Formula(tuple(breaking.lines(part, room)))
+            return Formula(tuple(breaking.lines(part, self._room(room, [part]))))
 
         return tuple(map(span, text))
 
     def _aligned(self, lines: Iterable[tree.Line], target: Target | None = None) -> Display:
         sides = [(line.left, line.relation, line.right) for line in lines]
-        return Display(tuple(breaking.aligned(sides, self._page.formula)), target)
+        room = self._room(self._page.formula, (row(*side) for side in sides))
+        return Display(tuple(breaking.aligned(sides, room)), target)
 
-    def _packed(self, lines: tuple[tree.Line, ...]) -> Display:
-        whole = [row(line.left, line.relation, line.right) for line in lines]
-        if max(map(breaking.width, whole)) > self._page.formula * 0.55:
-            return self._aligned(lines)
+    def _room(self, room: float, formulas: Iterable[Box]) -> float:
+        if not self._page.narrow_words:
+            return room
+        shares = (_share_of_words(box) for box in formulas if breaking.width(box) > room)
+        return room * (1 + self._page.narrow_words * min(shares, default=0))
+
+    def _packed(self, lines: tuple[tree.Line, ...]) -> Iterator[Display]:
+        """Several to a line, unless they are few and one of them is long."""
+        room = self._page.formula
+        if len(lines) <= _FEW and any(breaking.width(_whole(line)) > room * 0.55 for line in lines):
+            yield self._aligned(lines)
+            return
+        for fits, run in groupby(lines, lambda line: breaking.width(_whole(line)) <= room):
+            some = list(run)
+            yield self._side_by_side([*map(_whole, some)]) if fits else self._aligned(some)
+
+    def _side_by_side(self, whole: list[Box]) -> Display:
         rows = [whole[0]]
         for box in whole[1:]:
             longer = joined(GAP, (rows[-1], box))
@@ -201,7 +220,8 @@ class _Fitter:
             return
         yield _centred([box], self._target(matrix))
         if named:
-            yield from (Prose((_("with"),), "plain", True), self._packed(named))
+            yield Prose((_("with"),), "plain", True)
+            yield from self._packed(_chained(named) if len(named) > _FEW else named)
 
     def _sheets(self, table: tree.Table) -> Iterator[Sheet]:
         for at, widths in enumerate(column_groups(table, self._page.table)):
@@ -214,6 +234,24 @@ class _Fitter:
             yield Sheet(
                 caption, header, tuple(rows), align, tuple(widths.values()), target, depth(table, widths) > _UNBROKEN
             )
+
+
+def _share_of_words(box: Box) -> float:
+    leaves = [part for part in walk(box) if isinstance(part, Symbol | Letters | Numeral | Sign)]
+    words = (part for part in leaves if isinstance(part, Symbol) and len(split(part.name)[0]) > 3)
+    return sum(map(breaking.width, words)) / max(1.0, sum(map(breaking.width, leaves)))
+
+
+def _whole(line: tree.Line) -> Box:
+    return row(line.left, line.relation, line.right)
+
+
+def _chained(lines: tuple[tree.Line, ...]) -> tuple[tree.Line, ...]:
+    """Names with one meaning share a line: a = b = c."""
+    names: dict[Box, list[Box]] = {}
+    for line in lines:
+        names.setdefault(line.right, []).append(line.left)
+    return tuple(tree.Line(first, joined(EQUALS, (*rest, meaning))) for meaning, (first, *rest) in names.items())
 
 
 def _centred(boxes: list[Box], target: Target | None = None) -> Display:

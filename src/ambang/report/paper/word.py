@@ -38,7 +38,7 @@ from ambang.report.paper.pieces import (
 from ambang.report.paper.word_styles import TEXT_WIDTH, blank_document
 from ambang.report.text import Code
 
-_PAGE = Page(formula=33, table=38)
+_PAGE = Page(formula=33, table=38, narrow_words=0.2)
 _EM = 240
 """In twentieths of a point, like all lengths here."""
 _NUMBER = 600
