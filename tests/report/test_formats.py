@@ -213,3 +213,12 @@ def test_a_figure_that_cannot_be_written_leaves_the_earlier_document(tmp_path):
     with pytest.raises(ambang.InputError, match="cannot-write"):
         ambang.write_report(ambang.parse(SIR), tmp_path / "r.tex", sections="model")
     assert (tmp_path / "r.tex").read_bytes() == b"old"
+
+
+def test_a_long_latex_table_under_a_figure_pushes_nothing_off_the_page(tmp_path):
+    chart = Chart((Panel(("x",), ("y",), (Curve([0, 1], [0, 1]),)),), height=3.4)
+    first, second, third, last = (tree.Figure(label=f"f{at}", caption=("A line",), chart=chart) for at in range(4))
+    table = tree.Table(label="t", caption=("Rows",), header=(("a",), ("b",)), rows=((("1",), ("2",)),) * 17, align="ll")
+    after = tree.Section(("Next",), (table, tree.Paragraph(("Then.",)), last, tree.Paragraph(("The end.",))), "next")
+    document = tree.Document("T", (tree.Section(("First",), (first, second, third), "first"), after))
+    assert "The end." in pdf_text(compiled(written(document, tmp_path, "tex")))

@@ -133,7 +133,7 @@ def _table(sheet: Sheet) -> str:
         "longtable", f"{first}{head}\n\\endfirsthead\n{head}\n\\endhead\n{body}\n\\hline", f"{{{columns}}}"
     )
     # A long table takes a number even when it has no caption.
-    return f"{{\\small\n{grid}}}" + "\\addtocounter{table}{-1}" * (not caption)
+    return f"\\noteroom\n{{\\small\n{grid}}}\\restoreroom" + "\\addtocounter{table}{-1}" * (not caption)
 
 
 def _caption(caption: Spans, target: Target) -> str:
