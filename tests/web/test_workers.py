@@ -105,3 +105,5 @@ def test_twenty_tabs_keep_their_own_results(address):
             file = tab.ask("download", showing={"overview": number}, **wanted)
             assert json.loads(base64.b64decode(file["content"]))["r0"]["value"] == pytest.approx(2 * beta)
         assert tab.ask("download", showing={"overview": number + 1}, **wanted)["error"]["code"] == "no-result"
+        lost = tab.ask("download", showing={"fit": 1}, what="report", format="md", text=ambang.examples()["sir"])
+        assert lost["error"]["code"] == "no-result"

@@ -30,6 +30,7 @@ T = TypeVar("T")
 REPORTS = {"html": "report.html", "pdf": "report.pdf", "docx": "report.docx", "tex": "report.tex", "md": "report.md"}
 FIGURES = {"png": "figure.png", "svg": "figure.svg", "pdf": "figure.pdf"}
 MODELS: dict[Format, str] = {"sbml": ".xml", "latex": ".tex", "python": ".py", "matlab": ".m"}
+_IN_REPORTS = ("fit", "comparison", "optimum")
 
 
 def download(call: Call) -> Content:
@@ -40,7 +41,10 @@ def download(call: Call) -> Content:
 
 
 def _report(call: Call, kind: str) -> tuple[str, bytes]:
-    model = model_of(call)
+    model, showing = model_of(call), call.order.fields.get("showing")
+    if isinstance(showing, dict) and any(view in showing and view not in call.order.kept for view in _IN_REPORTS):
+        message = _("The server has lost a fit, comparison or optimal control that the report would show.")
+        raise InputError(Diagnostic("no-result", message, _("Compute it again, or reload the page to go without it.")))
     made: dict[str, Any] = {view: _kept(call, view).result for view in call.order.kept}
     current = {view: result for view, result in made.items() if result and _same(result.model, model)}
     if "fit" in current:
