@@ -34,7 +34,7 @@ def run_kernel(text, method, times, rtol):
     plan = plan_for(Request(parse(text), times[-1], times, {"x": sympy.Symbol("x")}), ())
     series = np.empty((1, 1, len(times)))
     job = Job(times[-1], rtol, 0, times, plan.recorded, [], np.zeros(1, dtype=np.int64))
-    steps = Kernel(plan.system, method).run(job, plan.starting_rows({}), series)[-2, 0]
+    steps = Kernel(plan.system, method).run(job, plan.starting_rows({}), series)[0][-2, 0]
     return series[0, 0], steps
 
 

@@ -27,12 +27,12 @@ from ambang.solver.chunks import Ending, Mask, integrate
 from ambang.solver.findings import Finding, findings_of, merge, undefined_output
 from ambang.solver.native.kernel import Job
 from ambang.solver.plan import Plan, plan_for
-from ambang.solver.request import MAX_NUMBERS, Measure, Request, checked_times, checked_values
+from ambang.solver.request import MAX_NUMBERS, Measure, Request, checked_values
 from ambang.solver.scope import Scope
 from ambang.solver.tape import Array, compute
 from ambang.solver.workers import share_out, worker_count
 
-__all__ = ["Batch", "Measure", "Request", "evaluate", "join", "solve"]
+__all__ = ["Batch", "Measure", "Request", "evaluate", "join", "solve", "solve_checked"]
 
 CHUNK_RUNS = 4096
 CHUNK_NUMBERS = 2_000_000
@@ -70,7 +70,17 @@ def solve(
     With no values, there is one run with the model's own. `progress` is called in the calling thread with the number
     of runs finished so far, at least ten times a second; an exception from it, like Ctrl-C, stops the work at once.
     """
-    columns, runs = checked_values({} if values is None else values)
+    return solve_checked(request, *checked_values({} if values is None else values), workers, progress)
+
+
+def solve_checked(
+    request: Request,
+    columns: Mapping[str, Array],
+    runs: int,
+    workers: int | None,
+    progress: Callable[[int], None] | None = None,
+) -> Batch:
+    """`solve`, for what `checked_values` gave."""
     plan, workers = plan_for(request, columns), worker_count(workers)
     filler = _Filler(request, plan, columns, runs)
     size = max(1, min(CHUNK_RUNS, CHUNK_NUMBERS // filler.numbers_per_run))
@@ -113,7 +123,7 @@ class _Filler:
     """Solves chunks into one batch. Chunks share no part of it, so threads need no lock."""
 
     def __init__(self, request: Request, plan: Plan, columns: Mapping[str, Array], runs: int) -> None:
-        times = checked_times(request.times)
+        times = np.asarray(request.times)
         length = times.size
         kept = {} if request.loss else plan.series
         if runs * (len(kept) * length + len(request.measures) + 1) > MAX_NUMBERS:
@@ -158,10 +168,10 @@ class _Filler:
         if self.job.halt[0]:
             return []
         self.batch.failed[part], self.batch.stiff[part] = (failed := ending.failed), ending.stiff
-        if failed.any():
+        if ending.eventful:
             recorded[:, failed] = np.nan
         outputs = [] if in_place else self._fill_series(part, values, recorded, failed)
-        findings = findings_of(plan, ending, values, part.start)
+        findings = findings_of(plan, ending, values, part.start) if ending.eventful else []
         for name, output in [*outputs, *self._fill_measures(part, values, ending)]:
             if (undefined := ~failed & ~np.isfinite(output).reshape(runs, -1).all(axis=1)).any():
                 findings.append(undefined_output(name, undefined, part.start))

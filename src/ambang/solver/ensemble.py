@@ -12,7 +12,7 @@ from ambang.model.diagnostics import Diagnostic
 from ambang.model.model import Model
 from ambang.model.result import Result, envelope
 from ambang.model.translation import _
-from ambang.solver.batch import solve
+from ambang.solver.batch import solve_checked
 from ambang.solver.chunks import Mask
 from ambang.solver.request import DEFAULT_RTOL, Request, bad_value, checked_times, checked_values
 from ambang.solver.series import Series
@@ -73,9 +73,10 @@ def ensemble(
     if not t.size:
         raise bad_value(_("There are no output times."))
     names = model.compartments if outputs is None else [outputs] if isinstance(outputs, str) else outputs
-    columns = {name: column.copy() for name, column in checked_values(values)[0].items()}
+    given, runs = checked_values(values)
+    columns = {name: column.copy() for name, column in given.items()}
     request = Request(model, t[-1], t, {str(name): sympy.Symbol(str(name)) for name in names}, rtol=rtol)
-    batch = solve(request, columns, workers=workers)
+    batch = solve_checked(request, columns, runs, workers)
     for array in (t, batch.failed, *columns.values(), *batch.series.values()):
         array.flags.writeable = False
     return Ensemble(model, columns, t, batch.series, batch.failed, model.warnings + batch.warnings)

@@ -60,6 +60,7 @@ class Request:
         until = 0.0 if times.size and self.until == 0 else positive("until", self.until)
         if times.size and times[-1] > until:
             raise bad_value(_("The output times go past the end of the run, {until:g}.").format(until=until))
+        object.__setattr__(self, "times", times)
         object.__setattr__(self, "until", until)
         object.__setattr__(self, "rtol", checked_rtol(self.rtol))
         if self.step is not None and until / positive("step", self.step) > MAX_FIXED_STEPS:

@@ -1,13 +1,15 @@
 """The loop that takes each block of runs from t = 0 to the end."""
 
 import math
+import operator
+from functools import reduce
 from typing import Literal
 
 from ambang.solver.native.control import AdaptiveSteps, FixedSteps, shortest_step
 from ambang.solver.native.events import Events
 from ambang.solver.native.extremes import Extremes
-from ambang.solver.native.frame import COUNTS, POINTERS, SAME_TIME, SUMMARY, Frame
-from ambang.solver.native.ir import Memory, Value
+from ambang.solver.native.frame import COUNTS, NOTES, POINTERS, SAME_TIME, SUMMARY, Frame
+from ambang.solver.native.ir import Memory, Value, Variable
 from ambang.solver.native.recording import Recording
 from ambang.solver.native.rodas import Rodas
 from ambang.solver.native.runge_kutta import RungeKutta
@@ -17,6 +19,7 @@ from ambang.solver.system import Status, System
 
 MethodName = Literal["explicit", "stiff", "rk4"]
 ENTRY = "solve"
+MANY_BLOCKS = 16
 HOP = 1024
 """The length of the Euler step that frees a stuck run, in shortest steps."""
 
@@ -35,13 +38,27 @@ class Driver:
         self._events = Events(frame, self._switches)
         self._recording, self._extremes = Recording(frame), Extremes(frame)
         self._time, self._span, code = frame.summary["time"], frame.allocate(4), frame.code
-        with code.function(ENTRY, POINTERS), code.forever() as done:
-            block = Memory(code, "%taken", "i64", 0).draw_ticket()
-            code.leave(done, block >= frame.count("blocks"))
-            self._begin(block)
-            self._integrate()
-            self._close()
-            self._store(block * lanes)
+        with code.function(ENTRY, POINTERS):
+            reserved = code.variable(code.constant(-1, "i64", 0))
+            with code.forever() as done:
+                block = self._take_block(reserved)
+                code.leave(done, block >= frame.count("blocks"))
+                self._begin(block)
+                self._recording.begin(block * lanes, reserved.now.at_least(block) * lanes)
+                self._integrate()
+                self._close()
+                self._store(block * lanes)
+
+    def _take_block(self, reserved: Variable) -> Value:
+        """While many are left, a thread also reserves its next block, so as to fetch the memory for its results."""
+        code = self.frame.code
+        taken, block = Memory(code, "%taken", "i64", 0), code.variable(reserved.now)
+        with code.when(block.now < 0):
+            block.set(taken.draw_ticket())
+        reserved.set(-1)
+        with code.when(block.now + MANY_BLOCKS < self.frame.count("blocks")):
+            reserved.set(taken.draw_ticket())
+        return block.now
 
     def _begin(self, block: Value) -> None:
         frame, code, inputs = self.frame, self.frame.code, self.frame.system.inputs
@@ -57,7 +74,6 @@ class Driver:
         self._steps.begin()
         self._events.begin()
         self._extremes.begin()
-        self._recording.begin(block * code.lanes)
 
     def _start(self, row: Value, block: Value) -> Value:
         """After the counts comes the place of each row of `starts`, and its step: 0 if all runs share its value."""
@@ -174,7 +190,10 @@ class Driver:
     def _store(self, first_run: Value) -> None:
         """Each run's results lie together, so that threads seldom write to the same line of the cache."""
         frame, code = self.frame, self.frame.code
-        peaks = len(SUMMARY) + frame.size
+        peaks, status = len(SUMMARY) + frame.size, frame.summary["status"][0]
+        notes = reduce(operator.add, (frame.summary[name][0] for name in NOTES))
+        with code.when(~status.equals(Status.SPARE) & ~(status.equals(Status.FINISHED) & notes.equals(0))):
+            Memory(code, "%eventful", "i64", 0)[0] = 1
         with code.each((frame.count("runs") - first_run).at_most(code.lanes)) as lane:
             run = Memory(code, "%order", "i64", 0)[first_run + lane]
             ends = Memory(code, "%ends", "double", 0).view(run * (2 * frame.count("peaks") + peaks), 0)

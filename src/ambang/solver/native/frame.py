@@ -29,10 +29,13 @@ POINTERS = (
     "%rows",
     "%order",
     "%taken",
+    "%eventful",
     "%halt",
 )
 COUNTS = ("runs", "blocks", "times", "recorded", "peaks", "stride")
 SETTINGS = ("until", "rtol", "step")
+NOTES = ("negative", "sank", "revived", "unfired")
+"""The rows of `SUMMARY` that are 0 for a run of which there is nothing to tell."""
 SUMMARY = ("status", "time", "event", "negative_time", "negative", "sank", "revived", "unfired", "steps")
 """The first rows of a run's results. Its last state follows, and then the value and time of each peak."""
 

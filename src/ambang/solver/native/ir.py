@@ -205,9 +205,9 @@ class Memory:
         self[index] = mask.where(old.like(value), self.code.value(f"freeze {old}", old.kind, old.lanes))
 
     def prefetch(self, index: Value) -> None:
-        """Asks for an item to be brought near, into the second-level cache."""
+        """Asks for an item to be brought into the cache, ready to be written."""
         self.code.declare("llvm.prefetch.p0", "void", ["ptr", "i32", "i32", "i32"])
-        self.code.emit(f"call void @llvm.prefetch.p0(ptr {self.address(index)}, i32 0, i32 2, i32 1)")
+        self.code.emit(f"call void @llvm.prefetch.p0(ptr {self.address(index)}, i32 1, i32 3, i32 1)")
 
     def draw_ticket(self) -> Value:
         """The first item, a whole number, which is then raised by one. No two threads get the same."""

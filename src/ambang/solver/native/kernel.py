@@ -41,8 +41,11 @@ class Kernel:
         self._work_rows = frame.rows
         self._function = NativeFunction(str(frame.code), ENTRY, len(POINTERS))
 
-    def run(self, job: Job, starts: Sequence[Array], series: Array) -> Array:
-        """Fills `series` (recorded x runs x times), and gives the rows of `SUMMARY`, last states and peaks by run."""
+    def run(self, job: Job, starts: Sequence[Array], series: Array) -> tuple[Array, bool]:
+        """Fills `series` (recorded x runs x times), and gives the rows of `SUMMARY`, last states and peaks by run.
+
+        The flag is false if every run finished with nothing to note, which spares a search through them all.
+        """
         lanes, (recorded, runs, length), size = self._lanes, series.shape, len(self._system.rates)
         rows = [*job.recorded, *job.peaks, 0]
         # Compiled code checks no index, so every size is checked here.
@@ -65,7 +68,8 @@ class Kernel:
             np.array([job.until, job.rtol, job.step], dtype=np.float64),
             np.array(rows, dtype=np.int64),
             order,
-            np.zeros(2 * _CACHE_LINE, dtype=np.int64)[_CACHE_LINE:],
+            np.zeros(2 * _CACHE_LINE, dtype=np.int64)[_CACHE_LINE:],  # the count of blocks taken, on a line by itself
+            eventful := np.zeros(1, dtype=np.int64),
             job.halt,
         )
         addresses = [array.ctypes.data for array in shared]
@@ -76,7 +80,7 @@ class Kernel:
             self._function.call(address + -address % _CACHE_LINE, *addresses)
 
         job.launch(take_blocks, blocks)
-        return ends.T
+        return ends.T, bool(eventful[0])
 
 
 def _like_with_like(starts: Sequence[Array], runs: int) -> NDArray[np.int64]:
@@ -87,7 +91,8 @@ def _like_with_like(starts: Sequence[Array], runs: int) -> NDArray[np.int64]:
     # The bits of a float are nearly its logarithm, and sorting by their first byte of difference is very quick.
     bits = varied.view(np.uint64)
     bits = bits - bits.min()
-    ranks = (bits >> max(0, int(bits.max()).bit_length() - 8)).astype(np.uint8)
+    bits >>= max(0, int(bits.max()).bit_length() - 8)
+    ranks = bits.astype(np.uint8)
     return np.asarray(ranks.argsort(kind="stable"), dtype=np.int64)
 
 

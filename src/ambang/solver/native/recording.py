@@ -19,13 +19,14 @@ class Recording:
             Memory(frame.code, "%work", "i64", 0, frame.allocate(1).offset * frame.code.lanes) for _ in range(4)
         )
 
-    def begin(self, first_run: Value) -> None:
+    def begin(self, first_run: Value, first_upcoming: Value) -> None:
+        """The rows of the upcoming block are fetched into the cache as these are written."""
         frame, code = self._frame, self._frame.code
         self._lanes_in_use[0] = lanes = (frame.count("runs") - first_run).at_most(code.lanes)
         with code.each(lanes) as lane:
-            order, run, length = Memory(code, "%order", "i64", 0), first_run + lane, frame.count("times")
-            self._places[lane] = order[run] * length
-            self._next_places[lane] = order[(run + code.lanes).at_most(frame.count("runs") - 1)] * length
+            order, length = Memory(code, "%order", "i64", 0), frame.count("times")
+            self._places[lane] = order[first_run + lane] * length
+            self._next_places[lane] = order[(first_upcoming + lane).at_most(frame.count("runs") - 1)] * length
 
     def record(self, t: Value, h: Value, limit: Value) -> None:
         """Writes the outputs before `limit` that are not yet written, from a curve over [t, t + h]."""
