@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from bisect import bisect_left
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
 
@@ -16,6 +17,8 @@ import numpy as np
 import sympy
 from solver_peers import PEERS, Problem, with_ambang, with_odeint
 from startup import EIGHT_COMPARTMENTS
+from threadpoolctl import threadpool_limits
+from turns import in_turns
 
 import ambang
 from ambang.solver.batch import Measure, Request, solve
@@ -52,13 +55,17 @@ def one_core():
         os.sched_setaffinity(0, cores)
 
 
-def best_time(work, clock=time.process_time, budget=2.0):
-    times = []
-    while sum(times) < budget and len(times) < 50:
-        start = clock()
-        work()
-        times.append(clock() - start)
-    return min(times)
+def timer(work, clock=time.process_time, budget=0.3):
+    """A function that repeats the work for `budget` seconds, and gives the mean time."""
+
+    def mean_time():
+        start, calls = clock(), 0
+        while (spent := clock() - start) < budget:
+            work()
+            calls += 1
+        return spent / calls
+
+    return mean_time
 
 
 def loosest(make, problem):
@@ -80,39 +87,31 @@ def judged(label, figure, target, *, at_most=False):
     return met
 
 
-def mean_time(work, clock, budget=0.4):
-    start, calls = clock(), 0
-    while (spent := clock() - start) < budget:
-        work()
-        calls += 1
-    return spent / calls
-
-
-def in_turns(works, clock, rounds=8):
-    """The best turn of each. Turns alternate and are never brief, so that a noisy machine favours none."""
-    return np.min([[mean_time(work, clock) for work in works] for _ in range(rounds)], axis=0).tolist()
-
-
 def race(problem, targets, runs=RUNS):
-    values, works, settings = problem.values(runs), {}, {}
+    values, ratios = problem.values(runs), {}
+
+    def prepared(name, make):
+        rtol, error = loosest(make, problem)
+        run = make(problem, rtol)
+        run(values if name.startswith("Diffrax") else values[:CHECKED])  # JAX compiles for each shape
+        return timer(partial(run, values)), f"rtol {rtol:.1e}  error {error:.1e}"
+
     with one_core():
-        for name, make in {"Ambang": with_ambang, **PEERS}.items():
+        own, setting = prepared("Ambang", with_ambang)
+        print(f"  {'Ambang':14} {setting}")
+        for name, make in PEERS.items():
             if problem.stiff and name == "heyoka batch":
                 print(f"  {name:14} not run: it has no stiff method")
                 continue
             try:
-                settings[name] = loosest(make, problem)
+                peer, setting = prepared(name, make)
             except ImportError as absent:
                 print(f"  {name:14} NOT MEASURED: {absent.name} is not installed")
                 continue
-            run = make(problem, settings[name][0])
-            run(values if name.startswith("Diffrax") else values[:CHECKED])  # JAX compiles for each shape
-            works[name] = partial(run, values)
-        costs = dict(zip(works, in_turns(works.values(), time.process_time), strict=True))
-    for name, (rtol, error) in settings.items():
-        cost, ratio = costs[name] / runs * 1e6, costs[name] / costs["Ambang"]
-        print(f"  {name:14} {cost:9.2f} us a solve  rtol {rtol:.1e}  error {error:.1e}  ratio {ratio:.1f}")
-    verdicts = [judged(name, costs[name] / costs["Ambang"], targets[name]) for name in targets if name in costs]
+            ratios[name] = ratio = in_turns(peer, own, 3 if peer() > 1 else 21)
+            costs = f"{ratio.cost / runs * 1e6:7.1f} us a solve against {ratio.base / runs * 1e6:.2f}"
+            print(f"  {name:14} {setting}  {costs}  ratio {ratio.value:.1f} ({ratio.least:.0f} to {ratio.most:.0f})")
+    verdicts = [judged(name, ratios[name].value, targets[name]) for name in targets if name in ratios]
     return all(verdicts)
 
 
@@ -122,9 +121,18 @@ def cores():
         return True
     problem = two_dose()
     rtol, values = loosest(with_ambang, problem)[0], problem.values(RUNS)
-    works = [partial(with_ambang(problem, rtol, workers), values) for workers in (1, 2)]
-    alone, together = in_turns(works, time.perf_counter)
-    return judged("two cores over one, by the wall clock (needs an idle machine)", alone / together, 1.7)
+    square, pool = np.random.default_rng(0).random((96, 96)), ThreadPoolExecutor(2)
+
+    def products(workers):
+        list(pool.map(lambda _: [(square @ square).size for _ in range(200 // workers)], range(workers)))
+
+    def gain(work):
+        return in_turns(*(timer(partial(work, workers), time.perf_counter, 0.1) for workers in (1, 2)), 101).value
+
+    with threadpool_limits(1):
+        print(f"  two cores over one, for matrix products that share nothing: {gain(products):.2f}")
+        ours = gain(lambda workers: with_ambang(problem, rtol, workers)(values))
+    return judged("two cores over one, by the wall clock (needs an idle machine)", ours, 1.7)
 
 
 def in_new_process(code):
@@ -155,18 +163,18 @@ def sweep_of_peaks(runs):
     request = Request(problem.model, 365, measures={"peak": Measure("peak", sympy.Symbol("i"))})
     values = {"beta": problem.values(runs)}
     solve(request, {"beta": values["beta"][:8]})
-    return best_time(lambda: solve(request, values, workers=1), budget=4)
+    return timer(lambda: solve(request, values, workers=1), budget=2)
 
 
 def scale():
-    few, many = sweep_of_peaks(100_000), sweep_of_peaks(1_000_000)
-    print(f"  peak(i): 100,000 runs {few:.2f} s, 1,000,000 runs {many:.2f} s of CPU")
-    met = judged("ten times the runs, cost", many / few, 11, at_most=True)
+    ratio = in_turns(sweep_of_peaks(1_000_000), sweep_of_peaks(100_000), 5)
+    print(f"  peak(i): 100,000 runs {ratio.base:.2f} s, 1,000,000 runs {ratio.cost:.2f} s of CPU")
+    met = judged("ten times the runs, cost", ratio.value, 11, at_most=True)
     if sys.platform != "linux":
         print("  memory NOT MEASURED: it is read from /proc")
         return met
     report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    (kilobytes,) = in_new_process(f"import solver\nsolver.sweep_of_peaks(1_000_000)\n{report}")
+    (kilobytes,) = in_new_process(f"import solver\nsolver.sweep_of_peaks(1_000_000)()\n{report}")
     return judged("peak memory of the process, MB", kilobytes / 1024, 500, at_most=True) and met
 
 

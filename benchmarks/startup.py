@@ -2,7 +2,7 @@
 
     python benchmarks/startup.py [--repeats N] [WORD]
 
-Each figure is the least of N runs, taken in turn with the baseline. The time is CPU time, which other work on the
+Each ratio is the median of N turns with the baseline. The time is CPU time, which other work on the
 machine disturbs less than the clock; Windows has neither it nor peak memory for a child, and gets the clock.
 The exit status is 1 when a limit is passed.
 """
@@ -16,6 +16,9 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
+
+from turns import Ratio, in_turns
 
 import ambang
 
@@ -97,10 +100,22 @@ def measure(*arguments: str) -> tuple[float, float]:
     return cost
 
 
+def against_sympy(case: Case, rounds: int) -> tuple[Ratio, float]:
+    """The ratio of the times, and the most memory."""
+    sizes = []
+
+    def command() -> float:
+        seconds, megabytes = measure("-m", "ambang", *case.arguments)
+        sizes.append(megabytes)
+        return seconds
+
+    return in_turns(command, lambda: mean(measure("-c", "import sympy")[0] for _ in range(2)), rounds), max(sizes)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("word", nargs="?", default="", help="only the cases whose name contains this")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     # pip compiles a package as it installs it; an editable install may never have been.
     compileall.compile_dir(Path(ambang.__file__).parent, quiet=1)
@@ -108,16 +123,10 @@ def main() -> int:
     print(f"{'':32}{'seconds':>8}{'ratio':>8}{'limit':>7}{'MB':>7}{'limit':>7}")
     with tempfile.TemporaryDirectory() as folder:
         for case in (case for case in cases(Path(folder)) if options.word in case.name):
-            turns = [
-                (measure("-c", "import sympy")[0], *measure("-m", "ambang", *case.arguments))
-                for _ in range(options.repeats)
-            ]
-            baseline, seconds, megabytes = map(min, zip(*turns, strict=True))
-            passed = seconds / baseline > case.most_ratio or megabytes > case.most_megabytes
+            ratio, megabytes = against_sympy(case, options.repeats)
+            passed = ratio.value > case.most_ratio or megabytes > case.most_megabytes
             over += passed
-            figures = (
-                f"{seconds:8.2f}{seconds / baseline:8.2f}{case.most_ratio:7g}{megabytes:7.0f}{case.most_megabytes:7g}"
-            )
+            figures = f"{ratio.cost:8.2f}{ratio.value:8.2f}{case.most_ratio:7g}{megabytes:7.0f}{case.most_megabytes:7g}"
             print(f"{case.name:32}{figures}{'  over' * passed}", flush=True)
     return 1 if over else 0
 

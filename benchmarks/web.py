@@ -3,7 +3,7 @@
     python benchmarks/web.py [slider] [tabs] [memory]
 
 A step's cost is the CPU time of the server and all its workers, from the request to the reply on a real socket. It is
-set against the CPU time of a cold `ambang analyze`; each is the least of three rounds, taken in turn.
+set against the CPU time of a cold `ambang analyze`; the ratio is the median of three turns.
 The exit status is 1 when a limit is passed.
 """
 
@@ -17,10 +17,12 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import psutil
+from turns import in_turns
 from websockets.sync.client import ClientConnection, connect
 
 import ambang
@@ -77,7 +79,7 @@ def step_cost(url: str, process: psutil.Process, text: str, shift: int) -> float
         before = cpu(process)
         for step in range(STEPS):
             key, value = movable[step // 20 % len(movable)]
-            moved = float(f"{value * (0.99 - (ROUNDS * step + shift) / 1000):.4g}")
+            moved = float(f"{value * (0.99 - ((ROUNDS + 1) * step + shift) / 1000):.4g}")
             assert ask(tab, "slide", values={key: moved}, **same)["curves"]
         return (cpu(process) - before) / STEPS
 
@@ -86,10 +88,10 @@ def slider(url: str, process: psutil.Process) -> bool:
     print(f"{'model':26}{'cold analyze':>14}{'step':>10}{'ratio':>7}")
     ratios = []
     for name, text in ambang.examples().items():
-        rounds = [(cold(name), step_cost(url, process, f"{text}# round {at}\n", at)) for at in range(ROUNDS)]
-        baseline, cost = map(min, zip(*rounds, strict=True))
-        ratios.append(baseline / cost)
-        print(f"{name:26}{baseline:12.2f} s{1000 * cost:7.1f} ms{ratios[-1]:7.0f}", flush=True)
+        steps = (step_cost(url, process, f"{text}# round {at}\n", at) for at in range(ROUNDS + 1))
+        ratio = in_turns(partial(cold, name), steps.__next__, ROUNDS)
+        ratios.append(ratio.value)
+        print(f"{name:26}{ratio.cost:12.2f} s{1000 * ratio.base:7.1f} ms{ratio.value:7.0f}", flush=True)
     return min(ratios) >= LEAST_RATIO
 
 
