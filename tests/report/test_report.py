@@ -72,9 +72,11 @@ def test_the_page_needs_nothing_else_and_its_links_lead_somewhere(tuberculosis):
 
 
 def test_the_font_can_stretch_brackets_and_has_the_italics(tuberculosis):
-    font = TTFont(io.BytesIO(base64.b64decode(re.search(r"font/woff;base64,([^)]*)", tuberculosis.source)[1])))
+    font = TTFont(io.BytesIO(base64.b64decode(re.search(r"font/ttf;base64,([^)]*)", tuberculosis.source)[1])))
     glyphs = font.getBestCmap()
     assert glyphs[ord("(")] in font["MATH"].table.MathVariants.VertGlyphCoverage.glyphs
+    constants = font["MATH"].table.MathConstants
+    assert constants.SubscriptBaselineDropMin.Value == 0 < constants.SubscriptTopMax.Value
     assert set(map(ord, "𝛽𝜇𝑆−")) <= glyphs.keys()
 
 

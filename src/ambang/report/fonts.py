@@ -5,7 +5,7 @@ STIX Two Math (SIL Open Font License) comes with the ziamath package; a page emb
 """
 
 import base64
-import io
+import struct
 import unicodedata
 from functools import lru_cache
 from importlib.util import find_spec
@@ -14,6 +14,8 @@ from pathlib import Path
 _ITALICS = (*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6E2, 0x1D71C))
 """Browsers show a lone letter in mathematics by its twin among these."""
 _RADICAL = 0x221A
+_DROP_AT = 32
+"""The place of `subscriptBaselineDropMin` among the constants of the MATH table, in bytes."""
 _NAMES = frozenset(range(15))
 """The entries of the name table up to those with the licence, which must travel with the font."""
 
@@ -32,7 +34,6 @@ def mathematics_font() -> Path | None:
 @lru_cache(maxsize=16)
 def _subset(characters: str) -> str | None:
     import uharfbuzz  # type: ignore[import-untyped, unused-ignore]
-    from fontTools.ttLib import TTFont  # type: ignore[import-untyped, unused-ignore]
 
     if not (path := mathematics_font()):
         return None
@@ -44,10 +45,14 @@ def _subset(characters: str) -> str | None:
     wanted.layout_feature_tag_set.set({int.from_bytes(tag) for tag in (b"kern", b"ssty")})
     wanted.name_id_set.update(set(_NAMES))
     subset = uharfbuzz.subset(uharfbuzz.Face(path.read_bytes()), wanted)
-    with TTFont(io.BytesIO(subset.blob.data), lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
-        # Browsers measure this drop from the ink, which would sink the subscripts of γ and μ below all others.
-        font["MATH"].table.MathConstants.SubscriptBaselineDropMin.Value = 0
-        font.flavor = "woff"
-        content = io.BytesIO()
-        font.save(content)
-    return "data:font/woff;base64," + base64.b64encode(content.getvalue()).decode("ascii")
+    font = bytearray(subset.blob.data)
+    _keep_subscripts_level(font)
+    return "data:font/ttf;base64," + base64.b64encode(font).decode("ascii")
+
+
+def _keep_subscripts_level(font: bytearray) -> None:
+    """Browsers measure `subscriptBaselineDropMin` from the ink, which would sink the subscripts of γ and μ."""
+    (count,) = struct.unpack_from(">H", font, 4)
+    tables = {tag: start for tag, _sum, start, _size in struct.iter_unpack(">4sIII", font[12 : 12 + 16 * count])}
+    (constants,) = struct.unpack_from(">H", font, tables[b"MATH"] + 4)
+    struct.pack_into(">h", font, tables[b"MATH"] + constants + _DROP_AT, 0)

@@ -45,6 +45,7 @@ def report(
     scenario: ScenarioOption = None,
     as_json: JsonOption = False,
 ) -> None:
+    from ambang.cli.warming import import_matplotlib_without_help
     from ambang.report.writing import FORMATS, write_report
 
     output_file(out, tuple(FORMATS), model, file or model)
@@ -56,6 +57,8 @@ def report(
         fit = run_fit(loaded, file, fitting, tick) if file or fitting != FitOptions() else None
         loaded = fit.model if fit else loaded
         comparison, optimum = strategy.for_report(loaded, end, comparing, optimizing)
+        if not sections:
+            import_matplotlib_without_help()
         written = write_report(
             loaded,
             out,

@@ -7,6 +7,7 @@ import sympy
 from ambang.analysis.results import Analysis
 from ambang.analysis.system import System
 from ambang.model.model import Model
+from ambang.strategy.comparison.burden import burden_of
 
 SPREAD = 0.25
 MOST_NAMES = 20
@@ -30,8 +31,9 @@ def usual_ranges(analysis: Analysis) -> dict[str, tuple[float, float]]:
 
 
 def infected_hosts(analysis: Analysis) -> list[str]:
-    """The infected compartments of the first population, so that no sum adds people to mosquitoes or bacteria."""
-    population, infected = System.of(analysis.model).processes.population, analysis.infected
+    """The infected compartments of the first host population, so that no sum adds people to mosquitoes or bacteria."""
+    population, vectors = System.of(analysis.model).processes.population, burden_of(analysis.model, ()).left_out
+    infected = [name for name in analysis.infected if name not in vectors] or analysis.infected
     first = next((name for name in infected if not set(population(name)) <= set(infected)), infected[0])
     return [name for name in infected if name in population(first)]
 
