@@ -105,8 +105,7 @@ class Value:
     def where(self, then: Operand, otherwise: Operand) -> Value:
         """For a mask: `then` in its lanes and `otherwise` in the rest."""
         model = next((x for x in (then, otherwise) if isinstance(x, Value)), self.code.constant(0))
-        arguments = ", ".join(str(model.like(x)) for x in (self, then, otherwise))
-        return self.code.value(f"select {arguments}", model.kind, model.lanes)
+        return self.code.value(f"select {self}, {model.like(then)}, {model.like(otherwise)}", model.kind, model.lanes)
 
     def at_least(self, other: Operand) -> Value:
         """The larger of the two; `other` if either is NaN."""
@@ -198,11 +197,11 @@ class Memory:
         value = value if isinstance(value, Value) else self.code.constant(value, self.kind, self.lanes)
         self.code.emit(f"store {value}, ptr {self.address(index)}, align 8")
 
-    def put(self, index: Index, mask: Value, value: Operand) -> None:
+    def put(self, index: Value | int, mask: Value, value: Operand) -> None:
         """Changes only the lanes of `mask`."""
         old = self[index]
         # The freeze keeps LLVM from choosing a masked store, which is very slow on some processors.
-        self[index] = mask.where(old.like(value), self.code.value(f"freeze {old}", old.kind, old.lanes))
+        self[index] = mask.where(value, self.code.value(f"freeze {old}", old.kind, old.lanes))
 
     def prefetch(self, index: Value) -> None:
         """Asks for an item to be brought into the cache, ready to be written."""

@@ -98,18 +98,14 @@ def _like_with_like(starts: Sequence[Array], runs: int) -> NDArray[np.int64]:
 
 def _pack(starts: Sequence[Array], blocks: int, lanes: int) -> tuple[Array, list[int]]:
     """The rows end to end, one block long if all runs share the value, and the place and step of each."""
-    shared = [at for at, row in enumerate(starts) if row.size == 1]
-    packed = np.empty((len(shared) + (len(starts) - len(shared)) * blocks, lanes))
-    packed[: len(shared)] = [starts[at] for at in shared] or 0
-    layout = {at: (place, 0) for place, at in enumerate(shared)}
-    place = len(shared)
-    for at, values in enumerate(starts):
-        if at not in layout:
-            row = packed[place : place + blocks].ravel()
-            row[: values.size], row[values.size :] = values, values[-1]
-            layout[at] = place, 1
-            place += blocks
-    return packed, [number for at in range(len(starts)) for number in layout[at]]
+    lengths = [1 if values.size == 1 else blocks for values in starts]
+    packed, layout, place = np.empty(sum(lengths) * lanes), [], 0
+    for values, length in zip(starts, lengths, strict=True):
+        row = packed[place * lanes : (place + length) * lanes]
+        row[: values.size], row[values.size :] = values, values[-1]
+        layout += [place, int(length > 1)]
+        place += length
+    return packed, layout
 
 
 def kernel_for(system: System, method: MethodName) -> Kernel:
